@@ -1,0 +1,1 @@
+"""Input: conversion, alignment, transforms and file readers."""

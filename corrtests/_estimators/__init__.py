@@ -1,0 +1,1 @@
+"""Estimators of one series or group: arrays in, a small record out."""

@@ -1,0 +1,1 @@
+"""The models and results that users touch, one of each a file."""

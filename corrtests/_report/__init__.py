@@ -1,0 +1,1 @@
+"""Output: summary tables, plots and the HTML report."""

@@ -1,0 +1,1 @@
+"""Scores, kernels, scales, lagged sums and null laws: arrays in, arrays out."""
