@@ -2,5 +2,12 @@
 
 from corrtests import datasets
 from corrtests._version import __version__
+from corrtests._warnings import CorrtestsWarning, DataWarning, EstimationWarning
 
-__all__ = ["__version__", "datasets"]
+__all__ = [
+    "CorrtestsWarning",
+    "DataWarning",
+    "EstimationWarning",
+    "__version__",
+    "datasets",
+]
