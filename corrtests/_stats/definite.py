@@ -1,0 +1,111 @@
+"""Make an estimated correlation matrix positive definite.
+
+The shrinking, eigenvalue and scaling methods are those of Rousseeuw and Molenberghs (1993).
+"""
+
+import numpy as np
+
+from corrtests import _checks
+from corrtests._typing import Array
+
+REPAIRS = ("shrink", "eigenvalue", "scaling")
+
+# A repair lifts the smallest eigenvalue well past the test, so that a second one does nothing.
+_DEFINITE = 1e-10
+_FLOOR = 1e-6
+_MAX_ROUNDS = 200
+
+
+def is_definite(matrix: Array) -> bool:
+    """Tell whether a correlation matrix is positive definite by more than rounding."""
+    return bool(np.linalg.eigvalsh(matrix)[0] > _DEFINITE)
+
+
+def repair_correlation(matrix: Array, method: str = "shrink") -> Array:
+    """Return a positive definite correlation matrix; one that already is comes back unchanged.
+
+    `matrix` is symmetric with a unit diagonal. "shrink" multiplies every correlation by one
+    factor, and so keeps zeros and signs. "eigenvalue" raises the eigenvalues that are not
+    positive and rescales. "scaling" finds the nearest correlation matrix in least squares.
+    """
+    _checks.choice("method", method, REPAIRS)
+    if not np.isfinite(matrix).all():
+        raise ValueError("A correlation matrix with missing entries cannot be made definite.")
+    if is_definite(matrix):
+        return matrix
+    if method == "shrink":
+        return _shrink(matrix)
+    if method == "scaling":
+        matrix = matrix + np.diag(_nearest_shift(matrix))
+    return _unit_diagonal(_raise_eigenvalues(matrix))
+
+
+def repair_acf(acf: Array, method: str = "shrink") -> Array:
+    """Return autocorrelations from lag 0 whose Toeplitz matrix is positive definite.
+
+    A sequence that needs no repair comes back as the same object. Raising eigenvalues spoils
+    the constant diagonals, so that step alternates with averaging along them; for "scaling",
+    Dykstra's correction steers the alternation to the nearest such matrix. Shrinking removes
+    what little is left after the last round.
+    """
+    _checks.choice("method", method, REPAIRS)
+    size = len(acf)
+    _checks.memory(f"A definite sequence of {size - 1:,} lags", 8 * size**2)
+    lag = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
+    if is_definite(acf[lag]):
+        return acf
+    entries = np.bincount(lag.ravel())
+    correction = np.zeros((size, size))
+    for _ in range(0 if method == "shrink" else _MAX_ROUNDS):
+        start = acf[lag] - correction
+        raised = _raise_eigenvalues(start)
+        if method == "scaling":
+            correction = raised - start
+        else:
+            raised = _unit_diagonal(raised)
+        previous, acf = acf, np.bincount(lag.ravel(), raised.ravel()) / entries
+        acf[0] = 1.0
+        if np.abs(acf - previous).max() < _FLOOR / 10:
+            break
+    return _shrink(acf[lag])[0].copy()
+
+
+def _shrink(matrix: Array) -> Array:
+    """Move towards the identity until the smallest eigenvalue reaches the floor."""
+    smallest = min(np.linalg.eigvalsh(matrix)[0], _FLOOR)
+    shrunk: Array = matrix * ((1 - _FLOOR) / (1 - smallest))
+    np.fill_diagonal(shrunk, 1.0)
+    return shrunk
+
+
+def _raise_eigenvalues(matrix: Array) -> Array:
+    """Return the nearest matrix with no eigenvalue below the floor."""
+    values, vectors = np.linalg.eigh(matrix)
+    raised: Array = (vectors * np.maximum(values, _FLOOR)) @ vectors.T
+    return raised
+
+
+def _unit_diagonal(matrix: Array) -> Array:
+    """Turn a covariance matrix into an exactly symmetric correlation matrix."""
+    scale = np.sqrt(np.diag(matrix))
+    scaled: Array = (matrix + matrix.T) / (2 * np.outer(scale, scale))
+    np.fill_diagonal(scaled, 1.0)
+    return scaled
+
+
+def _nearest_shift(matrix: Array) -> Array:
+    """Find the shift of the diagonal after which raising eigenvalues leaves a unit diagonal.
+
+    That gives the nearest correlation matrix. The shift solves the smooth dual problem, which
+    takes far fewer eigendecompositions than alternating projections do.
+    """
+    from scipy.optimize import minimize
+
+    def dual(shift: Array) -> tuple[float, Array]:
+        values, vectors = np.linalg.eigh(matrix + np.diag(shift - _FLOOR))
+        kept = np.maximum(values, 0)
+        return kept @ kept / 2 - (1 - _FLOOR) * shift.sum(), vectors**2 @ kept - (1 - _FLOOR)
+
+    options = {"maxiter": _MAX_ROUNDS, "ftol": 0.0, "gtol": _FLOOR / 10}
+    best = minimize(dual, np.zeros(len(matrix)), jac=True, method="L-BFGS-B", options=options)
+    return np.asarray(best.x)
