@@ -1,0 +1,105 @@
+"""Differences and returns, and the checks that a column can be tested."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from corrtests._data import dates
+from corrtests._typing import Array
+
+TRANSFORMS = {
+    None: "none",
+    "diff": "first differences",
+    "log-return": "log returns, in percent",
+    "pct-change": "percentage changes",
+}
+_ROUNDING = 4 * np.finfo(float).eps
+
+# A column, what is wrong with it, and the way out.
+Fault = tuple[int, str, str]
+
+
+def apply(values: Array, transform: str) -> Array:
+    """Return the change from each row to the next."""
+    if transform == "diff":
+        return np.asarray(values[1:] - values[:-1])
+    change = (values[1:] - values[:-1]) / values[:-1]
+    if transform == "pct-change":
+        return np.asarray(100 * change)
+    return np.asarray(100 * np.log(values[1:] / values[:-1]))
+
+
+def infinite(values: Array, index: pd.Index) -> Iterator[Fault]:
+    """Find columns with infinite values."""
+    bad = np.isinf(values)
+    for column in np.flatnonzero(bad.any(axis=0)):
+        yield (
+            column,
+            f"has an infinite value {dates.place(index, bad[:, column].argmax())}",
+            "Correct it, or replace it by NaN to treat it as missing.",
+        )
+
+
+def not_positive(values: Array, index: pd.Index, transform: str) -> Iterator[Fault]:
+    """Find columns that have no returns, because a price is zero or negative."""
+    bad = values <= 0
+    for column in np.flatnonzero(bad.any(axis=0)):
+        row = bad[:, column].argmax()
+        yield (
+            column,
+            f"is zero or negative {dates.place(index, row)} ({values[row, column]:g}), but "
+            f"transform={transform!r} needs positive prices",
+            'Use transform="diff", or no transform if these are returns already.',
+        )
+
+
+def too_short(values: Array, minimum: int) -> Iterator[Fault]:
+    """Find columns with too few values."""
+    counts = len(values) - np.isnan(values).sum(axis=0)
+    for column in np.flatnonzero(counts < minimum):
+        yield (
+            column,
+            f"is too short: it has {counts[column]} usable values, and {minimum} are needed",
+            "Pass a longer series.",
+        )
+
+
+def constant(values: Array, before: Array, transform: str | None) -> Iterator[Fault]:
+    """Find columns that vary by no more than the rounding of the values `before` the transform."""
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    size = np.maximum(-low, high)
+    if transform == "diff":
+        size = np.fmax.reduce(np.abs(before))
+    elif transform:
+        size = 16 * (size + 100)
+    after = f" after transform={transform!r}" if transform else ""
+    for column in np.flatnonzero(high - low <= _ROUNDING * size):
+        yield (
+            column,
+            f"is constant{after} (always {high[column]:g})",
+            "A series must vary to have correlations: check the column and the dates chosen.",
+        )
+
+
+def check_distinct(values: Array, names: Sequence[str], split: int) -> None:
+    """Refuse a column from `split` on that is a linear function of one before it."""
+    with np.errstate(all="ignore"):
+        centred = values - values[0]
+        centred /= np.abs(centred).max(axis=0)
+        centred -= centred.mean(axis=0)
+        squares = np.einsum("ij,ij->j", centred, centred)
+        products = centred[:, :split].T @ centred[:, split:]
+    close = products**2 > (1 - 1e-9) * squares[:split, None] * squares[split:]
+    if not close.any():
+        return
+    for i, j in np.argwhere(close):
+        x, y = centred[:, i], centred[:, split + j]
+        rest = y - products[i, j] / squares[i] * x
+        # One huge shared outlier also gives a correlation of 1: compare the other rows.
+        if np.median(np.abs(np.diff(rest))) <= 1e-4 * np.median(np.abs(np.diff(y))) + 1e-15:
+            raise ValueError(
+                f"{names[i]!r} and {names[split + j]!r} are the same series, or one is an exact "
+                "linear function of the other. Pass two different series; to test a series "
+                "against its own past, use SerialCorrelation."
+            )
