@@ -1,6 +1,6 @@
 """Tests of correlation, lead-lag and white noise for financial time series."""
 
-from corrtests import datasets
+from corrtests import datasets, simulate
 from corrtests._version import __version__
 from corrtests._warnings import CorrtestsWarning, DataWarning, EstimationWarning
 
@@ -10,4 +10,5 @@ __all__ = [
     "EstimationWarning",
     "__version__",
     "datasets",
+    "simulate",
 ]
