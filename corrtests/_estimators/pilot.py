@@ -1,0 +1,130 @@
+"""A robust long autoregression. It chooses AR orders and gives every estimator its start."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from corrtests._estimators.cleaning import WIDE, clean
+from corrtests._estimators.polynomials import lag_rows, stabilise
+from corrtests._estimators.recursion import NONE, residuals
+from corrtests._stats.scale import local_scale, robust_scale
+from corrtests._typing import Array
+
+CRITERIA = ("aic", "bic", "hqic")
+
+_MAX_PASSES = 8
+_BLOCK = 50_000
+
+
+class Pilot(NamedTuple):
+    """A cleaned zero-mean series, with its autoregressions of every order."""
+
+    series: Array
+    """Outliers and gaps are replaced by predictions."""
+    kept: Array
+    """How far each value is an observed one."""
+    factor: Array
+    """Cholesky factor of the moments of (1, lag 1, ..., lag m, the series)."""
+    count: float
+    """The number of rows in those moments."""
+
+    @property
+    def order(self) -> int:
+        """The longest order."""
+        return len(self.factor) - 2
+
+    def ar(self, order: int) -> Array:
+        """Return the least-squares AR coefficients."""
+        size = order + 1
+        return stabilise(np.linalg.solve(self.factor[:size, :size].T, self.factor[-1, :size])[1:])
+
+    def criteria(self, ic: str, inflation: float = 1.0) -> Array:
+        """Return the information criterion of each AR order from 0."""
+        squares = np.cumsum(self.factor[-1, :0:-1] ** 2)[::-1]
+        fit = self.count * np.log(squares / self.count)
+        return fit + inflation * penalty(ic, self.count) * np.arange(squares.size)
+
+    def innovations(self, order: int) -> Array:
+        """Return the residuals of an autoregression; zero where there is no observed value."""
+        resid = residuals(self.series, self.ar(order), NONE) * self.kept
+        resid[:order] = 0.0
+        return resid
+
+    def inflation(self) -> float:
+        """Return the factor by which changing volatility inflates a spurious lag's gain in fit.
+
+        It is the mean of e[t]^2 e[t-j]^2 over the lags tried, against the squared variance.
+        """
+        order = self.order
+        squares = self.innovations(order)[order:] ** 2
+        if not order or not squares.any():
+            return 1.0
+        window = np.ones(order)
+        kept = self.kept[order:]
+        products = squares[order:] @ np.convolve(squares[:-1], window, "valid")
+        pairs = kept[order:] @ np.convolve(kept[:-1], window, "valid")
+        return max(1.0, products / max(pairs, 1.0) * (kept.sum() / squares.sum()) ** 2)
+
+
+def penalty(ic: str, count: float) -> float:
+    """Return what a criterion charges for one parameter."""
+    log = math.log(max(count, 3.0))
+    return {"aic": 2.0, "bic": log, "hqic": 2 * math.log(log)}[ic]
+
+
+def default_max_ar(count: int) -> int:
+    """Return the longest autoregression worth trying on `count` observations."""
+    return min(12, int(math.sqrt(count)), count // 8)
+
+
+def _regress(series: Array, kept: Array, order: int, centred: bool) -> Pilot:
+    moments = np.zeros((order + 2, order + 2))
+    for start in range(0, series.size - order, _BLOCK):
+        block = series[start : start + order + _BLOCK]
+        rows = np.empty((order + 2, block.size))
+        rows[0], rows[-1] = centred, block
+        lag_rows(block, rows[1:-1])
+        rows = rows[:, order:] * np.sqrt(kept[start + order : start + block.size])
+        moments += rows @ rows.T
+    # The ridge lets an exactly predictable series through.
+    moments.flat[:: order + 3] += 1e-13 * (1 + moments.diagonal())
+    return Pilot(series, kept, np.linalg.cholesky(moments), max(kept[order:].sum(), 1.0))
+
+
+def fit_pilot(x: Array, ties: Array, order: int, *, robust: bool, centred: bool) -> Pilot:
+    """Fit autoregressions up to `order` to a series of about zero centre and unit scale.
+
+    A robust fit starts from the clipped series. It then filters and refits, with a narrow
+    filter for as long as that reduces the residuals' scale, and with the wide one at the end.
+    """
+    present = x == x
+    filled = np.where(present, x, 0.0)
+    if not robust:
+        pilot = _regress(filled, 1.0 * present, order, centred)
+        for _ in range(0 if present.all() else 2):
+            found = clean(x, _best_ar(pilot), NONE, np.full(x.size, np.inf))
+            pilot = _regress(found.cleaned, found.kept, order, centred)
+        return pilot
+
+    share = np.count_nonzero(ties) / np.count_nonzero(present)
+    clipped = np.clip(filled, -2.5, 2.5)
+    pilot = _regress(clipped, present * (np.abs(filled) < 3.0), order, centred)
+    ar = _best_ar(pilot)
+    resid = residuals(x, ar, NONE)
+    last, width = robust_scale(resid, share), 1.0
+    for passes in range(_MAX_PASSES, 0, -1):
+        found = clean(x, ar, NONE, local_scale(resid, ties), width=width)
+        pilot = _regress(found.cleaned, found.kept, order, centred)
+        if width == WIDE:
+            break
+        ar, resid = _best_ar(pilot), found.resid
+        scale = robust_scale(resid, share)
+        if scale > 0.97 * last or passes == 2:
+            width = WIDE
+        last = scale
+    return pilot
+
+
+def _best_ar(pilot: Pilot) -> Array:
+    return pilot.ar(int(pilot.criteria("hqic").argmin()))

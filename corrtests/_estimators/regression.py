@@ -1,0 +1,81 @@
+"""The regression part of the model: trend terms, standard units and a first fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corrtests._estimators.solvers import inverse
+from corrtests._stats.scale import quantile, robust_scale
+from corrtests._typing import Array
+
+TRENDS = {"n": (), "c": ("const",), "t": ("trend",), "ct": ("const", "trend")}
+
+
+class Standardised(NamedTuple):
+    """A series and its regressors after a first fit, in units that suit the solvers.
+
+    Coefficients b in these units are `offset + basis @ b` in the data's.
+    """
+
+    y: Array
+    design: Array
+    unit: float
+    offset: Array
+    basis: Array
+
+
+def design_rows(size: int, exog: Array | None, trend: str, d: int) -> Array:
+    """Return a row for each regressor. Trend terms are those of the differenced series."""
+    terms = len(TRENDS[trend])
+    rows = np.empty((terms + (0 if exog is None else exog.shape[1]), size))
+    for row, term in zip(rows, TRENDS[trend], strict=False):
+        row[:] = 1.0 if term == "const" else np.arange(1.0, size + 1)
+        for _ in range(d):
+            np.cumsum(row, out=row)
+    if exog is not None:
+        rows[terms:] = exog.T
+    return rows
+
+
+def standardise(
+    y: Array, design: Array, d: int, ties: float, *, constant: bool, robust: bool
+) -> Standardised:
+    """Take a first regression out of y, scale what is left, and make the regressors orthogonal.
+
+    All three are done on the d-th differences. The constant stays the first regressor.
+    """
+    changes, rows = np.diff(y, d), np.diff(design, d)
+    present = changes == changes
+    if not present.all():
+        changes, rows = changes[present], rows[:, present]
+    offset, basis = np.zeros(len(design)), np.eye(len(design))
+    if constant:
+        offset[0] = quantile(changes, 0.5) if robust else changes.mean()
+        changes = changes - offset[0]
+    if len(design) > constant:
+        triangle = np.linalg.qr(rows.T, mode="r")
+        basis = np.linalg.inv(triangle / np.sign(triangle.diagonal())[:, None])
+        basis *= np.sqrt(changes.size)
+        rows = basis.T @ rows
+        coefs = _huber_regression(changes, rows, ties, 20 if robust else 0)
+        offset += basis @ coefs
+        changes = changes - coefs @ rows
+    unit = (robust_scale(changes, ties) if robust else float(changes.std())) or 1.0
+    errors = y - offset.dot(design)
+    if d:
+        errors -= errors[np.argmax(errors == errors)]
+    return Standardised(errors / unit, basis.T @ design, unit, offset, unit * basis)
+
+
+def _huber_regression(y: Array, rows: Array, ties: float, passes: int) -> Array:
+    """Reweight a least-squares fit on orthonormal rows `passes` times."""
+    coefs = rows @ y / y.size
+    resid = y
+    for _ in range(passes):
+        limit = 1.345 * robust_scale(resid, ties)
+        if not limit:
+            break
+        weighted = rows * (limit / np.maximum(np.abs(resid), limit))
+        coefs = inverse(weighted @ rows.T) @ (weighted @ y)
+        resid = y - coefs @ rows
+    return coefs
