@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 MEMORY_LIMIT = 2 * 1024**3
+WORK_LIMIT = 5e12
 
 
 def choice(name: str, value: Any, options: Collection[Any]) -> Any:
@@ -72,4 +73,13 @@ def memory(what: str, floats: float, way_out: str = "Ask for fewer lags.") -> No
         raise ValueError(
             f"{what} would need {8 * floats / 1024**3:,.1f} GB of memory; the limit is "
             f"{MEMORY_LIMIT / 1024**3:.0f} GB. {way_out}"
+        )
+
+
+def work(what: str, operations: float) -> None:
+    """Refuse work of more than `WORK_LIMIT` arithmetic operations, which would take minutes."""
+    if operations > WORK_LIMIT:
+        raise ValueError(
+            f"{what} would need {operations:.0e} operations; the limit is {WORK_LIMIT:.0e}. "
+            "Ask for fewer lags."
         )

@@ -1,0 +1,99 @@
+"""From residuals to the scores whose products are tested."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from corrtests._estimators.garch import garch_volatility
+from corrtests._stats.psi import Psi, make_psi, rank_scores
+from corrtests._stats.scale import local_scale, quantile, robust_scale
+from corrtests._typing import Array
+
+VOLATILITIES = ("constant", "local", "garch")
+_WIDE = make_psi("hampel")
+_ORDINARY = 8.0
+_LARGEST_SQUARE = 4.0
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How residuals become scores: the scale that divides them, then `psi` or rank `scores`."""
+
+    psi: Psi
+    volatility: str = "constant"
+    scores: str | None = None
+
+    @property
+    def resistant(self) -> bool:
+        """Whether a large residual has bounded influence."""
+        return self.scores is not None or not self.psi.is_identity
+
+    def __str__(self) -> str:
+        function = f"{self.scores} rank" if self.scores else str(self.psi)
+        return f"{function} scores, {self.volatility} volatility"
+
+
+def standardise(u: Array, scoring: Scoring, ties: Array) -> tuple[Array, Array | None]:
+    """Divide residuals by their scale. Return the scale too if it is the local one.
+
+    `ties` marks the dates on which the series didn't move (`scale.tied`).
+    """
+    if scoring.volatility == "local":
+        return _locally_standardised(u, ties)
+    if scoring.volatility == "garch":
+        u = _garch_standardised(u, scoring.resistant, ties)
+    return u / _constant_scale(u, ties), None
+
+
+def mean_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
+    """Return centred scores of residuals, with NaN in the gaps."""
+    z, scale = standardise(u, scoring, ties)
+    scores = rank_scores(z, scoring.scores) if scoring.scores else scoring.psi(z)
+    present = ~np.isnan(scores)
+    scores = scores - scores[present].mean()
+    if scale is not None:
+        scores[present] = _without_scale_effect(scores[present], scale[present])
+    return scores
+
+
+def variance_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
+    """Return centred squares of GARCH-standardised residuals, bounded if `scoring` resists.
+
+    The local scale won't do here: it looks ahead, and would absorb the spillover.
+    """
+    z = _garch_standardised(u, scoring.resistant, ties)
+    if not scoring.resistant:
+        return z**2 - np.nanmean(z**2)
+    z /= _constant_scale(z, ties)
+    weights, squares = _WIDE.weights(z), np.minimum(z**2, _LARGEST_SQUARE)
+    return weights * (squares - np.nansum(weights * squares) / np.nansum(weights))
+
+
+def _constant_scale(u: Array, ties: Array) -> float:
+    present = ~np.isnan(u)
+    return robust_scale(u, float(ties[present].mean())) or 1.0
+
+
+def _locally_standardised(u: Array, ties: Array) -> tuple[Array, Array]:
+    """Centre at the mean of the ordinary values, not at a robust location.
+
+    Under skew a robust location differs from the mean by a multiple of the current scale, so the
+    scores' mean would move with volatility, and shared volatility would look like correlation.
+    """
+    u = u - quantile(u[~np.isnan(u)], 0.5)
+    u = u - u[np.abs(u) < _ORDINARY * local_scale(u, ties)].mean()
+    scale = local_scale(u, ties)
+    return u / scale, scale
+
+
+def _garch_standardised(u: Array, resistant: bool, ties: Array) -> Array:
+    weights = _WIDE.weights(_locally_standardised(u, ties)[0]) ** 2 if resistant else None
+    return u / garch_volatility(u, weights)
+
+
+def _without_scale_effect(scores: Array, scale: Array) -> Array:
+    """Take out what is left of the mean's dependence on volatility: a quadratic in log scale."""
+    log_scale = np.log(scale)
+    log_scale -= log_scale.mean()
+    design = np.array([np.ones(scale.size), log_scale, log_scale**2])
+    return scores - np.linalg.lstsq(design @ design.T, design @ scores, rcond=1e-12)[0] @ design

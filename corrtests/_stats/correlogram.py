@@ -1,0 +1,133 @@
+"""The cross-correlations of two score series, with their variances under the null."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from corrtests import _checks
+from corrtests._stats.kernels import default_lags
+from corrtests._stats.lagged import date_blocks, lag_view, lagged_sums, zero_filled
+from corrtests._stats.psi import Psi
+from corrtests._typing import Array
+
+_CLEAR_AUTOCORRELATION = 3.3
+
+
+class Lags(NamedTuple):
+    """Figures by lag. Where a lag has no informative pair, `se` and `z` are NaN."""
+
+    corr: Array
+    se: Array
+    z: Array
+    share: Array
+    """The number of pairs, over the number of observations."""
+
+
+class Correlogram:
+    """Correlations of a[t] with b[t - k], for centred scores that have NaN in their gaps.
+
+    With `robust`, each sum of products is standardised by the root of its sum of squares
+    (Dalla, Giraitis and Phillips 2020). Otherwise the variance is that of independent series,
+    which gives Haugh's (1976) statistic. With `eta`, each product goes through that function.
+    """
+
+    def __init__(self, a: Array, b: Array, *, robust: bool, eta: Psi | None = None) -> None:
+        self._present = ~np.isnan(a), ~np.isnan(b)
+        self._a, self._b = zero_filled(a), zero_filled(b)
+        self._eta = eta
+        self._known: tuple[int, Lags] | None = None
+        self.robust = robust
+        self.length = a.size
+        self.nobs = int(np.count_nonzero(self._present[0] & self._present[1]))
+
+    def at(self, lags: Array) -> Lags:
+        """Return the figures at these lags."""
+        reach = int(np.abs(lags).max())
+        if self._known is None or self._known[0] < reach:
+            self._known = reach, self._compute(reach)
+        centre, figures = self._known
+        return Lags(*(column[lags + centre] for column in figures))
+
+    def _compute(self, reach: int) -> Lags:
+        pairs = self._pairs(reach)
+        sums, squares = self._sums(reach)
+        variance = squares if self.robust else pairs * self._mean_square
+        root = np.sqrt(np.where(variance > 0, variance, np.nan))
+        size = np.sqrt(np.prod([float(present.sum()) for present in self._present]))
+        norm = size * np.sqrt(self._mean_square)
+        return Lags(sums / norm, root / norm, sums / root, pairs / size)
+
+    def _pairs(self, reach: int) -> Array:
+        if self.nobs == self.length:
+            return self.length - np.abs(np.arange(-reach, reach + 1.0))
+        return np.rint(lagged_sums(1.0 * self._present[0], 1.0 * self._present[1], reach))
+
+    def _sums(self, reach: int) -> tuple[Array, Array]:
+        """Return the sums of the products and of their squares."""
+        if self._eta is None:
+            return lagged_sums(self._a, self._b, reach), lagged_sums(self._a**2, self._b**2, reach)
+        _checks.memory(
+            f"eta='hampel' at {2 * reach + 1:,} lags",
+            (2 * reach + 1) * self.length,
+            "Use eta='mallows', fewer lags, or a kernel that ends at its bandwidth.",
+        )
+        lags = np.arange(-reach, reach + 1)
+        sums = np.zeros((2, lags.size))
+        for dates in date_blocks(self.length, lags.size):
+            products = self._products(lags, dates)
+            sums += products.sum(axis=1), (products**2).sum(axis=1)
+        return sums[0], sums[1]
+
+    @cached_property
+    def _mean_square(self) -> float:
+        """The variance of one product if the series are independent."""
+        if self._eta is None:
+            first, second = self._present
+            return float(self._a @ self._a / first.sum() * (self._b @ self._b) / second.sum())
+        reach = default_lags(self.nobs)
+        return float(self._sums(reach)[1].sum() / self._pairs(reach).sum())
+
+    def _products(self, lags: Array, dates: slice) -> Array:
+        """Return a row of products for each of the sorted lags, dated by the later factor."""
+        reach = int(np.abs(lags).max())
+        start = max(dates.start - reach, 0)
+        a, b = (
+            lag_view(values[start : dates.stop], reach)[:, dates.start - start :]
+            for values in (self._a, self._b)
+        )
+        products = np.concatenate([a[-lags[lags < 0]] * b[0], b[lags[lags >= 0]] * a[0]])
+        return products if self._eta is None else self._eta(products)
+
+    def correlation_of_statistics(self, lags: Array) -> tuple[Array, Array]:
+        """Return the correlations among the z of sorted lags, and their own t statistics.
+
+        These are r and tau in equations 33 and 35 of Dalla, Giraitis and Phillips (2020).
+        """
+        size, distance = lags.size, np.abs(lags)
+        _checks.memory(f"The robust test over {size:,} lags", 8 * size**2 + 768 * size)
+        _checks.work(f"The robust test over {size:,} lags", 4.0 * size**2 * self.length)
+        cross, fourth, own = np.zeros((3, size, size))
+        for dates in date_blocks(self.length, size):
+            products = self._products(lags, dates)
+            squares = products**2
+            cross += products @ products.T
+            fourth += squares @ squares.T
+            # own[j, k] sums the squares of lag j over the dates that lag k has too.
+            own += squares.sum(axis=1)[:, None]
+            early = np.arange(dates.start, min(dates.stop, distance.max()))
+            own -= squares[:, : early.size] @ (early[:, None] < distance)
+        informative = fourth > 0
+        corr = cross / np.sqrt(np.where(informative, own * own.T, 1.0))
+        np.fill_diagonal(corr, 1.0)
+        return corr, cross / np.sqrt(np.where(informative, fourth, 1.0))
+
+    def leftover_autocorrelations(self, reach: int) -> tuple[Array, Array]:
+        """Return each series' autocorrelations from -reach to reach, zero unless clearly not."""
+        results = []
+        for values in (self._a, self._b):
+            sums = lagged_sums(values, values, reach)
+            clear = sums**2 > _CLEAR_AUTOCORRELATION**2 * lagged_sums(values**2, values**2, reach)
+            clear[reach] = True
+            results.append(clear * sums / sums[reach])
+        return results[0], results[1]
