@@ -221,7 +221,7 @@ def pair(name, n, rng, *, link=0.0, lag=0, corr0=0.0):
     In `hard-leverage`, y's scale holds the x of the same date. A correlation at lag 0 then gives y
     a mean in proportion to exp(0.7 z(t-1)): x really leads y, and a rejection of that direction
     is no error. `lagged-leverage` keeps both directions null. In both, the scale hides much of a
-    `link`: the observed series correlate at 0.14 times its value.
+    `link`: the observed series correlate at 0.38 times its value.
 
     Zeros and rounding come last. They shrink a correlation to 0.4 times its value in `zeros`, and
     to about two thirds in `ticks`. In `shared-zeros` it stays whole at lag 0, and shrinks to 0.4
