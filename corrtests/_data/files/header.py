@@ -1,0 +1,118 @@
+"""The names of a table's columns, from the rows above it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from corrtests._data.files.cells import Options, ReadError, Row, check_size, listed
+from corrtests._data.files.numbers import is_number
+from corrtests._data.files.spellings import is_date, names_periods
+
+
+def unnamed(position: int) -> str:
+    """Return the name of a column that has none."""
+    return f"column {position}"
+
+
+def column_names(
+    above: list[Row], body: list[Row], date: int | None, numeric: list[int], options: Options
+) -> dict[int, str]:
+    """Return a distinct name for each column that has a name or a value, by position."""
+    width = max(len(row.cells) for row in body)
+    check_size(width * len(body))
+    used = [j for j in range(width) if any(row.cell(j) for row in body)]
+    header = _header_row(above[-200:], used, date, numeric, options)
+    if header is None:
+        return {j: unnamed(j) for j in used}
+    if len(header.cells) <= used[-1] and (len(header.cells) <= numeric[-1] or date == used[-1]):
+        longer = next(row for row in body if any(row.cells[len(header.cells) :]))
+        raise ReadError(
+            f"the header, {header.quoted()}, has fewer cells than {longer.quoted()}. Quote numbers "
+            "that hold the separator, add the missing name, or pass sep= or header=."
+        )
+    if date is None and sum(map(is_date, header.cells)) > max(1, len(used) / 2):
+        raise ReadError(
+            f"the dates run across {header.quoted()}. Transpose the table, to one row a date."
+        )
+    names = {j: " ".join(header.cell(j).split()) for j in range(width)}
+    names[0] = names[0].removeprefix("# ")
+    names = {j: name for j, name in names.items() if name or j in used}
+    return _distinct(names, header, above, date)
+
+
+def _header_row(
+    above: list[Row], used: list[int], date: int | None, numeric: list[int], options: Options
+) -> Row | None:
+    if options.header is None:
+        return None
+    if options.header != "infer":
+        line = options.header + 1
+        return next((row for row in above if row.line == line), None)
+    values = [j for j in used if j != date]
+    candidates = [
+        row
+        for row in above
+        if any(row.cell(j).strip("-=: ") for j in numeric)
+        and (len(used) == 1 or sum(map(bool, row.cells)) > 1 or not row.cell(used[0]))
+    ]
+    if not candidates:
+        return None
+    # Empty lines part the rows into blocks; the header is likelier in a late one.
+    block = {row.line: row.line - i for i, row in enumerate(above)}
+
+    def merit(row: Row) -> tuple[int, ...]:
+        names = [row.cell(j) for j in values]
+        labels_dates = date is not None and names_periods(row.cell(date))
+        plain = not any(map(is_date, names)) and not row.cell(0).endswith(":")
+        dated = labels_dates and plain and len(row.cell(date or 0).split()) <= 2
+        return (
+            dated,
+            sum(map(bool, names)),
+            not any(row.cells[used[-1] + 1 :]),
+            block[row.line],
+            plain and not row.cell(0).startswith("#"),
+            not all(map(is_number, names)),
+            len(set(names)) == len(names) or row.cell(0) == "Price",
+            row.line if dated or len(used) == 1 else -row.line,
+        )
+
+    return max(candidates, key=merit)
+
+
+def _distinct(
+    names: dict[int, str], header: Row, above: list[Row], date: int | None
+) -> dict[int, str]:
+    """Tell equal names apart by a neighbouring header row, or else by position."""
+    if _repeated(names):
+        for row in (row for row in above if abs(row.line - header.line) == 1):
+            joined, label = dict(names), ""
+            for j in (j for j in names if j != date):
+                label = row.cell(j) or label  # A merged cell names the columns to its right.
+                joined[j] = f"{names[j]} {label}".strip()
+            if not _repeated(joined):
+                names = joined
+                break
+    if date is not None and any(row.cell(date) in ("Date", "Datetime") for row in above[-1:]):
+        names[date] = above[-1].cell(date)  # yfinance names its index in a row of its own.
+    repeated = _repeated(names)
+    return {
+        j: f"{name} ({unnamed(j)})" if name in repeated else name or unnamed(j)
+        for j, name in names.items()
+    }
+
+
+def _repeated(names: dict[int, str]) -> set[str]:
+    return {name for name, count in Counter(names.values()).items() if name and count > 1}
+
+
+def find_column(names: dict[int, str], wanted: str | int, option: str) -> int:
+    """Return the position of a column, given as such or by name, in any case if need be."""
+    if isinstance(wanted, str):
+        for spelling in (str, str.casefold):
+            target = spelling(" ".join(wanted.split()))
+            found = [j for j, name in names.items() if spelling(name) == target]
+            if len(found) == 1:
+                return found[0]
+    if str(wanted).isdecimal() and int(wanted) in names:
+        return int(wanted)
+    choices: Sequence[str] = list(names.values())
+    raise ReadError(f"there is no column {wanted!r}. Pass as {option}= one of {listed(choices)}.")

@@ -1,0 +1,166 @@
+"""From cells to numbers: decimal marks, thousands, signs and units."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corrtests._data.files.cells import ReadError, Stored, quote
+
+_CURRENCY = (
+    r"(?:[A-Z]{1,2})?\$|[\u00a2-\u00a5\u20a0-\u20bf\uffe0\uffe1\uffe5\u5186\u5143]|kr\.?|z\u0142"
+    r"|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|KRW|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR"
+)
+_MINUS = r"-\u2013"
+_NUMBER = re.compile(
+    rf"(?P<open>\()?(?P<sign>[{_MINUS}+])? ?(?:(?P<before>{_CURRENCY}) ?(?P<inner>[{_MINUS}(])?)?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,'\u2019]| (?=[0-9]))*)"
+    r"(?:[eE](?P<exponent>[+-]?[0-9]{1,3})|(?P<scale>[kKMBT]))?"
+    rf"(?: ?(?P<after>%|{_CURRENCY}))?(?P<close>[-)])?"
+)
+_SCALES = {None: 0, "k": 3, "K": 3, "M": 6, "B": 9, "T": 12}
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
+_TWO_WAYS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{thousands} '\u2019])\d{{3}}(?:(?P=group)\d{{3}})*"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(rf"(?:\d*|{grouped}|{indian})(?:[{decimal}]\d*)?")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_PYTHON = {
+    ".": str.maketrans("", "", ", '\u2019"),
+    ",": str.maketrans(",", ".", ". '\u2019"),
+}
+
+
+class _Number(NamedTuple):
+    sign: str
+    digits: str
+    exponent: int
+    unit: str
+    marks: str  # the decimal marks under which the digits make a number
+
+
+def _parse(cell: str) -> _Number | None:
+    match = _NUMBER.fullmatch(cell) if len(cell) < 100 else None
+    if match is None:
+        return None
+    signs = "".join(filter(None, match.group("open", "sign", "inner", "close")))
+    digits = match["digits"]
+    marks = "".join(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(digits))
+    if not marks or signs not in ("", "+", "-", "\u2013", "()"):
+        return None
+    return _Number(
+        "" if signs in ("", "+") else "-",
+        digits,
+        int(match["exponent"] or _SCALES[match["scale"]]),
+        (match["before"] or "") + (match["after"] or ""),
+        "." if isinstance(cell, Stored) else marks,
+    )
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number under either decimal mark."""
+    return bool(_PLAIN.fullmatch(cell) or _parse(cell))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Return the decimal marks that some typed number proves to be in use."""
+    numbers = (_parse(cell) for cell in cells if not isinstance(cell, Stored))
+    return {number.marks for number in numbers if number and len(number.marks) == 1}
+
+
+def parse_numbers(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    decimal: str | None,
+    marks_of_file: Callable[[], set[str]],
+    comma_separated: bool,
+) -> NDArray[np.float64]:
+    """Read the cells of one column, none of which is missing.
+
+    The decimal mark is `decimal`, or the one that the column proves, or the rest of the file.
+    """
+    plain = decimal != "," and all(map(_PLAIN.fullmatch, cells))
+    if plain and any("." in cell and not _TWO_WAYS.fullmatch(cell) for cell in cells):
+        return np.array(list(map(float, cells)))
+
+    def where(i: int) -> str:
+        return f"{quote(cells[i])} on line {lines[i]}"
+
+    numbers = []
+    for i, cell in enumerate(cells):
+        if (number := _parse(cell)) is None:
+            raise ReadError(
+                f"{where(i)} is not a number. Correct it, or pass na_values={quote(cell)} "
+                "if it marks a missing value."
+            )
+        numbers.append(number)
+    _check_units(numbers, where)
+    typed = {i: number for i, number in enumerate(numbers) if not isinstance(cells[i], Stored)}
+    mark = _proven_mark(typed, decimal, where)
+    mark = mark or _borrowed_mark(typed, marks_of_file, comma_separated, where)
+    values = np.empty(len(numbers))
+    for i, number in enumerate(numbers):
+        digits = number.digits.translate(_TO_PYTHON[mark if i in typed else "."])
+        values[i] = float(f"{number.sign}{digits}e{number.exponent}")
+    if np.isinf(values).any():
+        raise ReadError(f"{where(int(np.isinf(values).argmax()))} is too large. Correct it.")
+    return values
+
+
+def _check_units(numbers: list[_Number], where: Callable[[int], str]) -> None:
+    """Refuse two currencies, or percentages among fractions."""
+    units = {number.unit: i for i, number in enumerate(numbers) if number.digits.strip("0.,")}
+    if "%" not in units:
+        units.pop("", None)
+    if len(units) > 1:
+        first, second = sorted(units.values())[:2]
+        raise ReadError(f"{where(first)} and {where(second)} differ in unit. Use one unit.")
+
+
+def _proven_mark(
+    numbers: dict[int, _Number], decimal: str | None, where: Callable[[int], str]
+) -> str | None:
+    proofs: dict[str, int] = {}
+    for i, number in numbers.items():
+        if len(number.marks) == 1:
+            proofs.setdefault(number.marks, i)
+    if len(proofs) > 1:
+        raise ReadError(
+            f"{where(proofs['.'])} has a decimal point, but {where(proofs[','])} has a "
+            "decimal comma. Correct one of them."
+        )
+    for mark, i in proofs.items():
+        if decimal not in (None, mark):
+            raise ReadError(f"{where(i)} does not fit decimal={decimal!r}. Pass decimal={mark!r}.")
+        return mark
+    return decimal
+
+
+def _borrowed_mark(
+    numbers: dict[int, _Number],
+    marks_of_file: Callable[[], set[str]],
+    comma_separated: bool,
+    where: Callable[[int], str],
+) -> str:
+    """Settle a column of numbers such as 1,234 from the rest of the file."""
+    doubtful = next((i for i, n in numbers.items() if _TWO_WAYS.fullmatch(n.digits)), None)
+    if doubtful is None:
+        return "."
+    marks = marks_of_file()
+    if len(marks) == 1:
+        return next(iter(marks))
+    # Between commas a point is the decimal mark, unless 998 stands beside 1.002.
+    beside = any("," in n.digits or re.fullmatch(r"\d{3}", n.digits) for n in numbers.values())
+    if comma_separated and not marks and not beside:
+        return "."
+    raise ReadError(
+        f"{where(doubtful)} could have a decimal mark or a thousands mark, and nothing in the "
+        "file tells which. Pass decimal='.' or decimal=','."
+    )
