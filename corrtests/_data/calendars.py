@@ -1,6 +1,7 @@
 """Making the labels of several series comparable, and saying why when they are not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,13 @@ from corrtests._data.columns import Block
 
 # The least spacing in days at which each `match` is the natural one.
 _SPACINGS = {"year": 360, "quarter": 85, "month": 27, "week": 6, "date": 0.8}
-_RULES = {"year": "YE", "quarter": "QE", "month": "ME", "week": "W-FRI", "date": "D"}
+_RULES: dict[str | None, str] = {
+    "year": "YE",
+    "quarter": "QE",
+    "month": "ME",
+    "week": "W-FRI",
+    "date": "D",
+}
 
 
 def coarsen(block: Block, match: str) -> None:
@@ -37,15 +44,8 @@ def make_comparable(blocks: Sequence[Block]) -> None:
                 f"{_kind(theirs)}, so their rows cannot be matched. Give both an index of dates, "
                 "or pass equally long arrays."
             )
-        if _kind(ours) == "names" and not (
-            ours.equals(theirs) and (ours.is_unique or block is first or ours is theirs)
-        ):
-            raise ValueError(
-                f"{first.title} and {block.title} have different row labels that are not dates, "
-                "so their order in time is unknown. Give both an index of dates."
-            )
         if periodic and theirs.dtype != ours.dtype:
-            check_frequencies(first, block)
+            _check_frequencies(_Calendar(first.title, ours), _Calendar(block.title, theirs))
             if isinstance(theirs, pd.PeriodIndex):
                 raise ValueError(
                     f"{first.title} has periods of {ours.freqstr} and {block.title} of "
@@ -53,7 +53,7 @@ def make_comparable(blocks: Sequence[Block]) -> None:
                     "period that they share."
                 )
             need = f"the periods of {first.title} need one"
-            _relabel(block, ours.freq, _natural(spacing(ours)) or "period", need)
+            _relabel(block, ours.freq, _natural(_Calendar("", ours).spacing) or "period", need)
         elif isinstance(ours, pd.DatetimeIndex) and (ours.tz is None) != (theirs.tz is None):
             zoned, naive = (block, first) if ours.tz is None else (first, block)
             raise ValueError(
@@ -63,77 +63,108 @@ def make_comparable(blocks: Sequence[Block]) -> None:
             )
 
 
-def spacing(index: pd.Index) -> float:
-    """Return the usual days between rows: the lower quartile, which gaps do not move."""
-    steps = dates.steps(index)
-    return float(np.partition(steps, len(steps) // 4)[len(steps) // 4]) if len(steps) else np.nan
+def check_calendars(blocks: Sequence[Block], skip: bool = False) -> dict[int, str]:
+    """Refuse columns that differ in frequency, or that stamp the same days differently.
+
+    With `skip`, a column whose frequency differs from that of most is returned with the
+    reason instead.
+    """
+    calendars = {i: c for i, c in enumerate(_calendars(blocks)) if len(c.index) > 2}
+    if not calendars:
+        return {}
+    usual = sorted(calendars.values(), key=lambda c: c.spacing)[(len(calendars) - 1) // 2]
+    skipped = {}
+    for column, other in calendars.items():
+        if other.index is usual.index:
+            continue
+        if skip and _differ(usual, other):
+            skipped[column] = (
+                f"has another frequency: {_in_words(other.spacing)} against "
+                f"{_in_words(usual.spacing)}"
+            )
+        else:
+            _check_frequencies(usual, other)
+            _check_stamps(usual, other)
+    return skipped
 
 
-def check_frequencies(first: Block, second: Block) -> None:
-    """Refuse series of which one is observed at least twice as often as the other."""
-    pair = [(spacing(_observed(block)), block) for block in (first, second)]
-    (short, fine), (long, coarse) = sorted(pair, key=lambda item: item[0])
-    if long > 1.9 * short:
-        match = _natural(long)
-        rule = repr(_RULES[match]) if match else "..."
-        then = f", then pass match={match!r}" if match else ""
+class _Calendar:
+    """The dates on which one column has a value."""
+
+    def __init__(self, title: str, index: Any) -> None:
+        self.title, self.index = title, index
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual days between values: the lower quartile, which gaps do not move."""
+        steps = dates.steps(self.index)
+        quarter = len(steps) // 4
+        return float(np.partition(steps, quarter)[quarter]) if len(steps) else np.nan
+
+
+def _calendars(blocks: Sequence[Block]) -> Iterator[_Calendar]:
+    for block in blocks:
+        index: Any = block.index
+        for name, absent in zip(block.names, np.isnan(block.values).T, strict=True):
+            yield _Calendar(repr(name), index[~absent] if absent.any() else index)
+
+
+def _differ(first: _Calendar, second: _Calendar) -> bool:
+    return first.spacing > 1.9 * second.spacing or second.spacing > 1.9 * first.spacing
+
+
+def _check_frequencies(first: _Calendar, second: _Calendar) -> None:
+    if _differ(first, second):
+        fine, coarse = sorted((first, second), key=lambda calendar: calendar.spacing)
+        match = _natural(coarse.spacing)
+        then = f', then pass match="{match}"' if match else ""
         raise ValueError(
-            f"{fine.title} and {coarse.title} have different frequencies: {_in_words(short)} "
-            f"against {_in_words(long)}. Bring {fine.title} to the lower frequency first, for "
-            f"example with .resample({rule}).last() for prices or .sum() for returns{then}."
+            f"{fine.title} and {coarse.title} have different frequencies: "
+            f"{_in_words(fine.spacing)} against {_in_words(coarse.spacing)}. Bring {fine.title} "
+            f"to the lower frequency first, {_resample(match)}{then}."
         )
 
 
-def check_stamps(first: Block, second: Block) -> None:
-    """Refuse series that cover the same days or periods but stamp them differently."""
-    ours, theirs = _observed(first), _observed(second)
-    match = _natural(min(spacing(ours), spacing(theirs)))
-    if match is None or not isinstance(ours, pd.DatetimeIndex):
+def _check_stamps(first: _Calendar, second: _Calendar) -> None:
+    match = _natural(min(first.spacing, second.spacing))
+    if match is None or not isinstance(first.index, pd.DatetimeIndex):
         return
-    exact = ours.isin(theirs)
-    loose = dates.to_calendar(ours, dates.MATCHES[match]).isin(
-        dates.to_calendar(theirs, dates.MATCHES[match])
-    )
+    exact = np.isin(dates.instants(first.index), dates.instants(second.index), assume_unique=True)
+    if exact.sum() >= 0.98 * min(len(first.index), len(second.index)):
+        return
+    ours, theirs = (dates.to_calendar(c.index, dates.MATCHES[match]) for c in (first, second))
+    loose = ours.isin(theirs)
     if loose.sum() > 1.02 * exact.sum() + 1:
-        example = ours[loose & ~exact][:1]
-        key = dates.to_calendar(example, dates.MATCHES[match])
-        other = theirs[dates.to_calendar(theirs, dates.MATCHES[match]).isin(key)]
+        row = np.argmax(loose & ~exact)
         write = str if match == "date" else dates.show
         raise ValueError(
             f"{first.title} and {second.title} share {loose.sum():,} calendar {match}s but "
-            f"{exact.sum():,} exact stamps: one has {write(example[0])} where the other has "
-            f'{write(other[0])}. Pass match="{match}" to match by calendar {match}.'
+            f"{exact.sum():,} exact stamps: one has {write(first.index[row])} where the other "
+            f'has {write(second.index[theirs == ours[row]][0])}. Pass match="{match}" to match '
+            f"by calendar {match}."
         )
 
 
+def _resample(match: str | None) -> str:
+    rule = f'"{_RULES[match]}"' if match in _RULES else "..."
+    return f"for example with .resample({rule}).last() for prices or .sum(min_count=1) for returns"
+
+
 def _relabel(block: Block, frequency: Any, unit: str, need: str) -> None:
-    index = dates.to_calendar(block.index, frequency)
-    if isinstance(frequency, pd.offsets.Day):
-        index = dates.wall_clock(index).to_period(frequency)
-    block.index = index
+    block.index = dates.to_calendar(block.index, frequency)
     try:
         dates.merge_repeats(block)
     except ValueError:
-        rule = repr(_RULES[unit]) if unit in _RULES else "..."
         raise ValueError(
             f"{block.title} has several values in one {unit}, but {need}. Bring it to that "
-            f"frequency first, for example with .resample({rule}).last() for prices or .sum() "
-            "for returns."
+            f"frequency first, {_resample(unit)}."
         ) from None
-
-
-def _observed(block: Block) -> pd.Index:
-    assert block.index is not None
-    empty = np.isnan(block.values).all(axis=1)
-    return block.index[~empty] if empty.any() else block.index
 
 
 def _kind(index: pd.Index) -> str:
     if dates.is_dated(index):
         return "dates"
-    return {"i": "numbers", "u": "numbers", "f": "numbers", "m": "durations"}.get(
-        index.dtype.kind, "names"
-    )
+    return "durations" if index.dtype.kind == "m" else "numbers"
 
 
 def _natural(days: float) -> str | None:

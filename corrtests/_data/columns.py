@@ -1,5 +1,6 @@
 """From whatever a user passes to named columns of floats."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from corrtests._typing import Array
+
+_DATE_TEXT = re.compile(r"\s*(\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\w{1,3}[-/.]\d{4})")
 
 
 @dataclass(eq=False)
@@ -36,13 +39,16 @@ def read(role: str, data: Any, wide: bool) -> list[Block]:
         blocks = [_block(str(name), column, wide=False) for name, column in data.items()]
         for name, block in zip(data, blocks, strict=True):
             block.names, block.role = [str(name)], role
+    elif isinstance(data, list | tuple) and data and isinstance(data[0], pd.Series):
+        blocks = [_block(f"{role}{i + 1}", column, wide=False) for i, column in enumerate(data)]
+        for block in blocks:
+            block.role = role
     else:
         blocks = [_block(role, data, wide)]
     width = sum(len(block.names) for block in blocks)
     if width == 0:
         raise ValueError(f"{role} has no columns. Pass at least one series.")
-    if width > 1 and not wide:
-        raise ValueError(f"{role} must be one series, but has {width} columns. Select one.")
+    _check_width(role, width, wide)
     return blocks
 
 
@@ -64,12 +70,14 @@ def name_apart(blocks: Sequence[Block]) -> None:
             block.names[i] = unique
 
 
+def _check_width(role: str, width: int, wide: bool) -> None:
+    if width > 1 and not wide:
+        raise ValueError(f"{role} must be one series, but has {width:,} columns. Select one.")
+
+
 def _block(role: str, data: Any, wide: bool) -> Block:
     columns, labels, index = _split(role, data)
-    if len(columns) > 1 and not wide:
-        raise ValueError(
-            f"{role} must be one series, but has {len(columns)} columns. Select one of them."
-        )
+    _check_width(role, len(columns), wide)
     names = [_name(label, role, i, len(labels)) for i, label in enumerate(labels)]
     unreadable = {}
     floats = []
@@ -100,13 +108,13 @@ def _split(role: str, data: Any) -> tuple[list[Any], list[Any], pd.Index | None]
         return [data.to_numpy()], [data.name], None
     if library == "xarray" and hasattr(data, "dims") and np.ndim(data) == 1:
         return _split(role, data.to_series())
-    if library in ("polars", "pyarrow", "xarray") or getattr(
-        getattr(data, "dtype", None), "names", None
-    ):
-        data = as_frame(data)
+    data = as_frame(data)
     if isinstance(data, pd.DataFrame):
-        data = _dated(data)
-        return [column for _, column in data.items()], list(data.columns), data.index
+        columns, labels = [column for _, column in data.items()], list(data.columns)
+        if (dated := date_column(data)) is None:
+            return columns, labels, data.index
+        del labels[dated]
+        return columns, labels, pd.Index(columns.pop(dated))
     if isinstance(data, pd.api.extensions.ExtensionArray | pd.Index):
         return [pd.Series(data)], [None], None
     try:
@@ -135,7 +143,7 @@ def as_frame(data: Any) -> Any:
         return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     if library in ("pyarrow", "xarray") and hasattr(data, "to_pandas"):
         return data.to_pandas()
-    return pd.DataFrame(data) if isinstance(data, np.ndarray) else data
+    return pd.DataFrame(data) if isinstance(data, np.ndarray) and data.dtype.names else data
 
 
 def _from_polars(column: Any) -> Any:
@@ -145,21 +153,22 @@ def _from_polars(column: Any) -> Any:
     return pd.DatetimeIndex(values, tz="UTC").tz_convert(zone) if zone else values
 
 
-def _dated(frame: pd.DataFrame) -> pd.DataFrame:
-    """Let the only column of dates label the rows of a frame whose rows are just numbered."""
-    if frame.shape[1] < 2 or frame.index.dtype.kind not in "iu":
-        return frame
+def date_column(frame: pd.DataFrame) -> int | None:
+    """Return the position of the only column of dates, if the rows are labelled by numbers."""
+    if frame.shape[1] < 2 or frame.empty or frame.index.dtype.kind not in "iu":
+        return None
     dated = [
         i
         for i, dtype in enumerate(frame.dtypes)
-        if dtype.kind == "M"
-        or isinstance(dtype, pd.PeriodDtype)
-        or (dtype.kind == "O" and len(frame) and isinstance(frame.iat[0, i], date))
+        if dtype.kind == "M" or (dtype.kind in "OU" and _is_date(frame.iat[0, i]))
     ]
-    if len(dated) != 1:
-        return frame
-    others = [i for i in range(frame.shape[1]) if i != dated[0]]
-    return frame.iloc[:, others].set_axis(pd.Index(frame.iloc[:, dated[0]]))
+    return dated[0] if len(dated) == 1 else None
+
+
+def _is_date(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return _DATE_TEXT.match(cell) is not None
+    return isinstance(cell, date | pd.Period)
 
 
 def _floats(column: Any) -> Array:

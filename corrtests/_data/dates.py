@@ -13,6 +13,7 @@ from corrtests._data.columns import Block
 from corrtests._typing import Array
 
 MATCHES = {"exact": "", "date": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
+_CONVERT = "Convert the index with pd.to_datetime(index, format=...)."
 
 
 def is_dated(index: pd.Index | None) -> bool:
@@ -32,7 +33,7 @@ def show(label: Any) -> str:
     return str(label)
 
 
-def place(index: pd.Index, row: int) -> str:
+def place(index: pd.Index, row: Any) -> str:
     """Say where a row is: 'on 2020-04-20' or 'at row 17'."""
     return f"{'on' if is_dated(index) else 'at row'} {show(index[row])}"
 
@@ -49,15 +50,23 @@ def wall_clock(index: Any) -> pd.DatetimeIndex:
     return index if index.tz is None else index.tz_localize(None)
 
 
-def steps(index: Any) -> Array:
+def instants(index: Any) -> Array:
+    """Return dates as numpy does: in UTC if they have a zone, and periods as their start."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    return np.asarray((index if index.tz is None else index.tz_convert(None)).to_numpy())
+
+
+def steps(index: pd.Index) -> Array:
     """Return the time from each date to the next, in days."""
-    stamps = (index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index).values
-    return np.asarray(np.diff(stamps) / np.timedelta64(1, "D"))
+    stamps = instants(index)
+    day = np.array(1, "m8[D]").astype((stamps[:0] - stamps[:0]).dtype).view(np.int64)
+    return np.asarray(np.diff(stamps.view(np.int64)) / day)
 
 
 def to_calendar(index: Any, frequency: Any) -> pd.Index:
     """Return the day or period in which each date falls, in its own zone."""
-    if frequency == "D":
+    if isinstance(frequency, str) and frequency == "D":
         return wall_clock(index).normalize()
     if isinstance(index, pd.PeriodIndex):
         return index.asfreq(frequency)
@@ -87,18 +96,16 @@ def put_in_order(block: Block) -> bool:
             ".reset_index(drop=True) if the rows already run from oldest to newest, or put the "
             "dates in the index."
         )
-    if not is_dated(index) and index.dtype.kind != "m":
-        return False
     order = index.argsort(kind="stable")
     block.index, block.values = index[order], block.values[order]
     return True
 
 
-def merge_repeats(block: Block) -> int:
-    """Keep one row for each date, if its repeats agree. Return the number of rows removed."""
+def merge_repeats(block: Block) -> None:
+    """Keep one row for each date, if its repeats agree."""
     index = block.index
-    if index is None or not (is_dated(index) or index.dtype.kind == "m") or index.is_unique:
-        return 0
+    if index is None or index.is_unique:
+        return
     starts = np.flatnonzero(~index.duplicated())
     low, high = np.fmin.reduceat(block.values, starts), np.fmax.reduceat(block.values, starts)
     if (low < high).any():
@@ -109,11 +116,10 @@ def merge_repeats(block: Block) -> int:
             "value for each date, for example with .groupby(level=0).last()."
         )
     block.index, block.values = index[starts], low
-    return len(index) - len(starts)
 
 
 def _as_dates(index: pd.Index, title: str) -> pd.Index:
-    """Return labels as dates if that is what they are, and otherwise unchanged."""
+    """Return labels as dates, periods, durations or numbers: whatever has an order in time."""
     if is_dated(index) or (isinstance(index.dtype, np.dtype) and index.dtype.kind in "iufm"):
         return index
     if isinstance(index, pd.MultiIndex):
@@ -126,24 +132,29 @@ def _as_dates(index: pd.Index, title: str) -> pd.Index:
         return _as_dates(index.get_level_values(varying[0]), title)
     plain = pd.Index(index.tolist(), name=index.name, tupleize_cols=False)
     known = plain.dropna()
-    if is_dated(plain) or plain.dtype.kind in "iufm" or not len(known):
+    if is_dated(plain) or plain.dtype.kind in "iufm":
         return plain
     if all(isinstance(label, date | np.datetime64) for label in known):
         return _from_stamps(plain, title)
-    if any(isinstance(label, date | pd.Period) for label in known):
-        odd = next((label for label in known if type(label) is not type(known[0])), known[-1])
-        raise ValueError(
-            f"The index of {title} mixes labels of different kinds, such as {known[0]!r} and "
-            f"{odd!r}. Drop the rows that are not dated, and convert it with pd.to_datetime."
-        )
-    return _from_text(plain.str.strip(), title) if known.inferred_type == "string" else plain
+    if known.inferred_type == "string":
+        return _from_text(plain.str.strip(), title)
+    odd = next((label for label in known if type(label) is not type(known[0])), known[-1])
+    raise _unreadable(title, known[0], odd)
+
+
+def _unreadable(title: str, first: Any, other: Any) -> ValueError:
+    return ValueError(
+        f"The row labels of {title}, such as {first!r} and {other!r}, cannot all be read as "
+        f"dates. {_CONVERT} If they are not dates and the rows run from oldest to newest, use "
+        ".reset_index(drop=True)."
+    )
 
 
 def _from_stamps(labels: pd.Index, title: str) -> pd.Index:
     """Convert date objects, whose offset from UTC may change with the season."""
     stamps = [pd.Timestamp(label) for label in labels]
     zones = {stamp.tzinfo for stamp in stamps if stamp is not pd.NaT}
-    if len(zones) == 1:
+    if len(zones) <= 1:
         return pd.DatetimeIndex(stamps, name=labels.name)
     if None in zones:
         raise ValueError(
@@ -159,13 +170,17 @@ def _from_stamps(labels: pd.Index, title: str) -> pd.Index:
 def _from_text(labels: pd.Index, title: str) -> pd.Index:
     """Parse dates written as text. What could be read in two ways is refused."""
     known = labels.dropna()
-    if known.str.fullmatch(r"\d{4}-?[Qq][1-4]").all():
+
+    def all_like(pattern: str) -> bool:
+        return bool(re.fullmatch(pattern, known[0]) and known.str.fullmatch(pattern).all())
+
+    if all_like(r"\d{4}-?[Qq][1-4]"):
         return pd.PeriodIndex(labels, freq="Q")
-    if known.str.fullmatch(r"\d{4}-(0[1-9]|1[0-2])").all():
+    if all_like(r"\d{4}-(?:0[1-9]|1[0-2])"):
         return pd.PeriodIndex(labels, freq="M")
-    if known.str.fullmatch(r"\d+").all() and not known.str.fullmatch(r"[12]\d{7}").all():
+    if all_like(r"\d+") and not all_like(r"[12]\d{7}"):
         return pd.Index(pd.to_numeric(labels))
-    if known.str.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-][\d:]+)").all():
+    if all_like(r"\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)"):
         return _from_stamps(labels, title)
     readings: list[pd.Index] = []
     for layout in _layouts(known[0]):
@@ -177,19 +192,12 @@ def _from_text(labels: pd.Index, title: str) -> pd.Index:
             readings.append(reading)
     if len(readings) == 1:
         return readings[0]
-    way_out = "Convert the index with pd.to_datetime(index, format=...)."
     if readings:
         raise ValueError(
             f"The dates of {title}, such as {known[0]!r}, could have the day or the month "
-            f"first. {way_out}"
+            f"first. {_CONVERT}"
         )
-    if known.str.contains(r"\d").any():
-        raise ValueError(
-            f"The row labels of {title} ({known[0]!r} to {known[-1]!r}) are text that cannot all "
-            f"be read as dates. {way_out} If they are not dates and the rows run from oldest to "
-            "newest, use .reset_index(drop=True)."
-        )
-    return labels
+    raise _unreadable(title, known[0], known[-1])
 
 
 def _layouts(example: str) -> list[str]:
@@ -200,7 +208,7 @@ def _layouts(example: str) -> list[str]:
         warnings.simplefilter("ignore", UserWarning)
         layout = guess_datetime_format(example)
     if layout is None or not re.search("%[Yy]", layout):
-        return []
+        return ["%B %Y", "%b %Y"]
     if "%m" in layout and "%d" in layout and not layout.startswith("%Y"):
         return [layout, re.sub("%[md]", lambda m: "%d" if m[0] == "%m" else "%m", layout)]
     return [layout, layout.replace("%B", "%b"), layout.replace("%b", "%B")]

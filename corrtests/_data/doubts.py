@@ -12,18 +12,18 @@ LONG_GAP_ROWS = 15
 LONG_GAP_DAYS = 21
 LONG_GAP_STEPS = 6
 LARGE_SHARE = 0.2
-# A random walk has n(1 - rho) below this with probability 0.99 (Fuller 1976, table 8.5.1).
+# The 1% point of the Dickey-Fuller statistic n(1 - rho), for a series with a mean.
 UNIT_ROOT_BOUND = 20.7
 
 
 def gap_notes(index: pd.Index, kept: Array, missing: str) -> list[str]:
     """Note long gaps between rows that the tests will treat as neighbours."""
-    if kept.all():
-        rows, long = np.arange(len(kept)), np.zeros(len(kept) - 1, dtype=bool)
-    else:
-        rows = np.flatnonzero(kept)
-        long, index = np.diff(rows) > LONG_GAP_ROWS, index[rows]
-    sizes = np.diff(rows)
+    complete = kept.all()
+    if complete and not dates.is_dated(index):
+        return []
+    sizes = np.diff(np.flatnonzero(kept))
+    long = sizes > LONG_GAP_ROWS
+    index = index if complete else index[kept]
     if dates.is_dated(index) and len(index) > 1:
         sizes = dates.steps(index)
         if sizes.max() > LONG_GAP_DAYS:
@@ -31,11 +31,14 @@ def gap_notes(index: pd.Index, kept: Array, missing: str) -> list[str]:
     if not long.any():
         return []
     worst = int(np.argmax(sizes * long))
-    count = "a long gap," if long.sum() == 1 else f"{long.sum():,} long gaps, the longest"
-    way_out = 'pass missing="conservative"' if missing == "drop" else "keep that setting"
+    count = "a long gap" if long.sum() == 1 else f"{long.sum():,} long gaps, the longest"
+    way_out = 'Pass missing="conservative" to keep gaps open'
+    if missing == "conservative" or complete:
+        way_out = 'To keep a gap open, add its dates as rows of NaN, with missing="conservative"'
+    where = ("" if dates.is_dated(index) else "row ") + dates.span(index[worst : worst + 2])
     return [
-        f"The sample has {count} from {dates.span(index[worst : worst + 2])}. The rows on either "
-        f"side count as neighbours. To keep a gap open, give it rows of NaN and {way_out}."
+        f"The sample has {count} from {where}. The rows on either side count as neighbours. "
+        f"{way_out}."
     ]
 
 
@@ -50,23 +53,57 @@ def share_notes(lost: int, rows: int, transform: str | None) -> list[str]:
     ]
 
 
+def patchy_notes(values: Array, names: Sequence[str]) -> list[str]:
+    """Note the columns that lack many of the rows between their own first and last."""
+    present = ~np.isnan(values)
+    spans = len(values) - present.argmax(axis=0) - present[::-1].argmax(axis=0)
+    patchy = present.sum(axis=0) < (1 - LARGE_SHARE) * spans
+    if not patchy.any():
+        return []
+    who = listed([name for name, lacks in zip(names, patchy, strict=True) if lacks])
+    return [
+        f"More than {LARGE_SHARE:.0%} of the rows are missing inside {who}, and a return that "
+        "touches a gap is left out. If the series follow different calendars, such as five and "
+        "seven days a week, keep the dates that they share."
+    ]
+
+
 def level_notes(values: Array, names: Sequence[str]) -> list[str]:
     """Note the columns that wander as prices do."""
-    wandering = [repr(name) for name, x in zip(names, values.T, strict=True) if _wanders(x)]
+    wandering = [name for name, x in zip(names, values.T, strict=True) if _wanders(x)]
     if not wandering:
         return []
-    listed = ", ".join(wandering[:5]) + (" and others" if len(wandering) > 5 else "")
     return [
-        f"{listed} {'looks' if len(wandering) == 1 else 'look'} like price levels, and the "
-        'tests assume stationary series. Pass transform="log-return" for prices, or '
+        f"{listed(wandering)} {'looks' if len(wandering) == 1 else 'look'} like price levels, "
+        'and the tests assume stationary series. Pass transform="log-return" for prices, or '
         'transform="diff" for rates.'
     ]
 
 
+def listed(names: Sequence[str]) -> str:
+    """Write a few names in full, and many in part."""
+    shown = [repr(name) for name in names]
+    if len(shown) > 4:
+        shown[3:] = [f"{len(shown) - 3:,} others"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
 def _wanders(x: Array) -> bool:
+    """Judge by von Neumann's ratio, which estimates 1 - rho for an AR(1)."""
     x = x[~np.isnan(x)]
-    x = x - x.mean()
-    x /= np.abs(x).max()
+    n = len(x)
+    # Clipping 1% at each end keeps a wrong price from hiding the rest.
+    ordered = np.sort(x[:: 1 + n // 10_000])
+    tail = len(ordered) // 100
+    low, high = ordered[tail], ordered[-1 - tail]
+    if low == high:
+        return False
+    x = (np.clip(x, low, high) - low) / (high - low)
     change = np.diff(x)
+    x -= x.mean()
     ratio = (change @ change) / (2 * (x @ x))
-    return bool(ratio < min(0.015, UNIT_ROOT_BOUND / len(x)))
+    # In a year of data, persistence alone cannot tell a price from an AR(1) with rho = 0.95.
+    # A series that is also positive and moves by 0.01% to 20% a step needs less of it.
+    step = np.abs(change).mean() * (high - low)
+    like_a_price = low > 0 and 1e-4 < step / (low + (high - low) / 2) < 0.2
+    return bool(ratio < max(0.005, min(UNIT_ROOT_BOUND / n, 0.15 if like_a_price else 0.02)))

@@ -13,52 +13,58 @@ from corrtests._typing import Array
 
 def label(blocks: Sequence[Block], match: str) -> int:
     """Give every block sorted, unique, comparable labels. Return the repeated rows removed."""
+    lengths = [len(block.values) for block in blocks]
     bare = [block for block in blocks if dates.is_numbered(block.index)]
     labelled = [block for block in blocks if block not in bare]
     for block in labelled:
-        moved = dates.put_in_order(block)
-        if bare and moved:
-            raise ValueError(
-                f"The dates of {block.title} are not in order and {bare[0].title} has none, so "
-                f"their rows cannot be paired. Give {bare[0].title} an index of dates too."
-            )
+        if dates.put_in_order(block) and bare:
+            raise unordered(block.title, bare[0].title)
+    if bare and not _same_labels(labelled) and not numbers_are_labels(bare[0], labelled[0].index):
+        raise ValueError(
+            f"{bare[0].title} has no dates, and the other series have different ones. Give it an "
+            "index of dates."
+        )
     for block in bare:
-        # Numbered rows are true labels beside other numbers, as after Series.dropna().
-        if block.index is None or not labelled or not _within(labelled[0], block):
-            _borrow_labels(block, labelled or bare)
-    repeats = max(dates.merge_repeats(block) for block in blocks)
-    if match != "exact":
-        for block in blocks:
+        if not (labelled and numbers_are_labels(block, labelled[0].index)):
+            _borrow_labels(block, (labelled or bare)[0])
+    for block in blocks:
+        dates.merge_repeats(block)
+        if match != "exact":
             calendars.coarsen(block, match)
     if not _same_labels(blocks):
         calendars.make_comparable(blocks)
-    return repeats
+    return max(rows - len(block.values) for rows, block in zip(lengths, blocks, strict=True))
 
 
-def outer(blocks: Sequence[Block], check_frequencies: bool) -> tuple[Array, pd.Index]:
+def numbers_are_labels(block: Block, other: Any) -> bool:
+    """Tell whether `other` picks from the block's row numbers, as after Series.dropna()."""
+    return bool(
+        block.index is not None and other.dtype.kind in "iu" and 0 <= other[0] < len(block.values)
+    )
+
+
+def unordered(labelled: str, bare: str) -> ValueError:
+    """Return the error for pairing by position when it is unclear which way time runs."""
+    return ValueError(
+        f"The dates of {labelled} are not in order and {bare} has none, so their rows cannot be "
+        f"paired. Give {bare} an index of dates too."
+    )
+
+
+def outer(blocks: Sequence[Block]) -> tuple[Array, pd.Index]:
     """Return a new table of all columns on all rows, with NaN where a series has no value."""
-    same = _same_labels(blocks)
     index: Any = blocks[0].index
-    if dates.is_dated(index):
-        for block in blocks[1:]:
-            if check_frequencies and (not same or _has_gaps(block) or _has_gaps(blocks[0])):
-                calendars.check_frequencies(blocks[0], block)
-            if not same:
-                calendars.check_stamps(blocks[0], block)
-    if not same:
-        for block in blocks[1:]:
-            index = index.union(_in_zone(block.index, index))
-        index = index.sort_values()
-    columns = [(b.values if same else on_rows(b, index)).T for b in blocks]
-    return np.concatenate(columns).T, index
+    if _same_labels(blocks):
+        return np.concatenate([block.values.T for block in blocks]).T, index
+    for block in blocks[1:]:
+        index = _plain(index, index).union(_plain(block.index, index))
+    return np.concatenate([on_rows(block, index).T for block in blocks]).T, index
 
 
 def on_rows(block: Block, index: pd.Index) -> Array:
     """Return the block's values on the rows of `index`."""
-    labels = _in_zone(block.index, index)
-    if labels.equals(index):
-        return block.values
-    _, _, rows = index.join(labels, how="left", return_indexers=True)
+    labels = _plain(block.index, index)
+    rows = _plain(index, index).join(labels, how="left", return_indexers=True)[2]
     if rows is None:
         return block.values
     return np.where(rows[:, None] >= 0, block.values[rows], np.nan)
@@ -83,9 +89,8 @@ def with_frequency(index: pd.Index, frequencies: Sequence[Any]) -> pd.Index:
     return index
 
 
-def _borrow_labels(block: Block, lenders: Sequence[Block]) -> None:
+def _borrow_labels(block: Block, lender: Block) -> None:
     """Pair unlabelled rows by position with those of an equally long series."""
-    lender = lenders[0]
     rows = len(block.values)
     if rows != len(lender.values):
         raise ValueError(
@@ -93,17 +98,7 @@ def _borrow_labels(block: Block, lenders: Sequence[Block]) -> None:
             f"{block.title} has no dates to match them by. Give both an index of dates, or cut "
             "them to the same length."
         )
-    if not _same_labels([other for other in lenders if not dates.is_numbered(other.index)]):
-        raise ValueError(
-            f"{block.title} has no dates, and the other series have different ones. Give it an "
-            "index of dates."
-        )
     block.index = pd.RangeIndex(rows) if lender.index is None else lender.index
-
-
-def _within(labelled: Block, numbered: Block) -> bool:
-    index: Any = labelled.index
-    return bool(index.dtype.kind in "iu" and index[0] < len(numbered.values))
 
 
 def _same_labels(blocks: Sequence[Block]) -> bool:
@@ -114,10 +109,8 @@ def _same_labels(blocks: Sequence[Block]) -> bool:
     )
 
 
-def _has_gaps(block: Block) -> bool:
-    return bool(np.isnan(block.values).any())
-
-
-def _in_zone(index: Any, other: Any) -> Any:
-    zoned = getattr(index, "tz", None) is not None
-    return index.tz_convert(other.tz) if zoned else index
+def _plain(index: Any, other: Any) -> Any:
+    """Return dates in the zone of `other` and without a frequency, on which pandas cuts corners."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return index
+    return pd.DatetimeIndex(index if index.tz is None else index.tz_convert(other.tz), freq=None)

@@ -27,25 +27,36 @@ def regressors(
                 f"The regressor {block.names[column]!r} is not numeric: {reason}. Use "
                 "from_formula or pd.get_dummies for categories."
             )
-        if dates.is_numbered(block.index) or given is None:
-            values = _by_position(block, owner, given, index, match, shift)
-        else:
+        if not len(block.values):
+            raise ValueError("exog is empty. Pass one row for each row of the series, or None.")
+        if _has_labels(block, owner, given):
             values = _by_label(block, owner, index, match)
+        else:
+            values = _by_position(block, owner, given, index, match, shift)
         for column, fault, way_out in transforms.infinite(values, index):
             raise ValueError(f"The regressor {block.names[column]!r} {fault}. {way_out}")
         parts.append(values)
     return np.hstack(parts), tuple(name for block in blocks for name in block.names)
 
 
+def _has_labels(block: Block, owner: Block, given: pd.Index | None) -> bool:
+    """Tell whether the regressors and their series both have labels to be joined on."""
+    if dates.is_numbered(block.index):
+        return not dates.is_numbered(given) and join.numbers_are_labels(block, given)
+    if given is None:
+        return dates.is_dated(owner.index)
+    return not dates.is_numbered(owner.index) or join.numbers_are_labels(owner, block.index)
+
+
 def _by_label(block: Block, owner: Block, index: pd.Index, match: str) -> Array:
     join.label([block], match)
-    sample = Block(np.zeros((len(index), 1)), index, owner.names[:1], owner.role, {})
+    rows = np.arange(len(index), dtype=float)[:, None]
+    sample = Block(rows, index, owner.names[:1], owner.role, {})
     calendars.make_comparable([sample, block])
     assert sample.index is not None
+    if dates.is_dated(index):
+        calendars.check_calendars([sample, block])
     values = join.on_rows(block, sample.index)
-    if dates.is_dated(index) and np.isnan(values).any():
-        calendars.check_frequencies(sample, block)
-        calendars.check_stamps(sample, block)
     if np.isnan(values).any(axis=1).all():
         raise ValueError(
             f"exog has no complete row on the dates of {owner.title} ({dates.span(index)}). "
@@ -57,21 +68,13 @@ def _by_label(block: Block, owner: Block, index: pd.Index, match: str) -> Array:
 def _by_position(
     block: Block, owner: Block, given: pd.Index | None, index: pd.Index, match: str, shift: int
 ) -> Array:
-    labels = pd.RangeIndex(len(owner.values)) if given is None else given
+    labels = owner.index if dates.is_numbered(given) else given
+    assert labels is not None
     rows = len(block.values)
     if block.index is not None and dates.put_in_order(block):
-        raise ValueError(
-            f"The dates of exog are not in order and {owner.title} has none, so their rows "
-            f"cannot be paired. Give {owner.title} an index of dates too."
-        )
+        raise join.unordered("exog", owner.title)
     if dates.put_in_order(Block(np.full((len(labels), 1), np.nan), labels, [""], "", {})):
-        raise ValueError(
-            f"The dates of {owner.title} are not in order and exog has none, so their rows "
-            "cannot be paired. Give exog an index of dates too."
-        )
-    if given is None:
-        assert owner.index is not None
-        labels, match = owner.index, "exact"
+        raise join.unordered(owner.title, "exog")
     if rows == len(labels):
         block.index = labels
     elif rows == len(index):

@@ -14,6 +14,7 @@ TRANSFORMS = {
     "log-return": "log returns, in percent",
     "pct-change": "percentage changes",
 }
+RETURNS = ("log-return", "pct-change")
 _ROUNDING = 4 * np.finfo(float).eps
 
 # A column, what is wrong with it, and the way out.
@@ -22,18 +23,21 @@ Fault = tuple[int, str, str]
 
 def apply(values: Array, transform: str) -> Array:
     """Return the change from each row to the next."""
-    if transform == "diff":
-        return np.asarray(values[1:] - values[:-1])
-    change = (values[1:] - values[:-1]) / values[:-1]
-    if transform == "pct-change":
-        return np.asarray(100 * change)
-    return np.asarray(100 * np.log(values[1:] / values[:-1]))
+    now, before = values[1:], values[:-1]
+    with np.errstate(over="ignore", divide="ignore"):
+        if transform == "diff":
+            return np.asarray(now - before)
+        if transform == "pct-change":
+            return np.asarray(100 * ((now - before) / before))
+        return np.asarray(100 * np.log(now / before))
 
 
 def infinite(values: Array, index: pd.Index) -> Iterator[Fault]:
     """Find columns with infinite values."""
     bad = np.isinf(values)
-    for column in np.flatnonzero(bad.any(axis=0)):
+    if not bad.any():
+        return
+    for column in np.flatnonzero(bad.any(axis=0)).tolist():
         yield (
             column,
             f"has an infinite value {dates.place(index, bad[:, column].argmax())}",
@@ -44,7 +48,7 @@ def infinite(values: Array, index: pd.Index) -> Iterator[Fault]:
 def not_positive(values: Array, index: pd.Index, transform: str) -> Iterator[Fault]:
     """Find columns that have no returns, because a price is zero or negative."""
     bad = values <= 0
-    for column in np.flatnonzero(bad.any(axis=0)):
+    for column in np.flatnonzero(bad.any(axis=0)).tolist():
         row = bad[:, column].argmax()
         yield (
             column,
@@ -57,7 +61,7 @@ def not_positive(values: Array, index: pd.Index, transform: str) -> Iterator[Fau
 def too_short(values: Array, minimum: int) -> Iterator[Fault]:
     """Find columns with too few values."""
     counts = len(values) - np.isnan(values).sum(axis=0)
-    for column in np.flatnonzero(counts < minimum):
+    for column in np.flatnonzero(counts < minimum).tolist():
         yield (
             column,
             f"is too short: it has {counts[column]} usable values, and {minimum} are needed",
@@ -74,7 +78,7 @@ def constant(values: Array, before: Array, transform: str | None) -> Iterator[Fa
     elif transform:
         size = 16 * (size + 100)
     after = f" after transform={transform!r}" if transform else ""
-    for column in np.flatnonzero(high - low <= _ROUNDING * size):
+    for column in np.flatnonzero(high - low <= _ROUNDING * size).tolist():
         yield (
             column,
             f"is constant{after} (always {high[column]:g})",
@@ -84,6 +88,8 @@ def constant(values: Array, before: Array, transform: str | None) -> Iterator[Fa
 
 def check_distinct(values: Array, names: Sequence[str], split: int) -> None:
     """Refuse a column from `split` on that is a linear function of one before it."""
+    if np.isnan(values).any():
+        values = np.asfortranarray(values[~np.isnan(values).any(axis=1)])
     with np.errstate(all="ignore"):
         centred = values - values[0]
         centred /= np.abs(centred).max(axis=0)
@@ -97,9 +103,14 @@ def check_distinct(values: Array, names: Sequence[str], split: int) -> None:
         x, y = centred[:, i], centred[:, split + j]
         rest = y - products[i, j] / squares[i] * x
         # One huge shared outlier also gives a correlation of 1: compare the other rows.
-        if np.median(np.abs(np.diff(rest))) <= 1e-4 * np.median(np.abs(np.diff(y))) + 1e-15:
+        if _roughness(rest) <= 1e-4 * _roughness(y) + 2 * _ROUNDING:
             raise ValueError(
                 f"{names[i]!r} and {names[split + j]!r} are the same series, or one is an exact "
                 "linear function of the other. Pass two different series; to test a series "
                 "against its own past, use SerialCorrelation."
             )
+
+
+def _roughness(x: Array) -> float:
+    change = np.diff(x)
+    return float(np.median(np.abs(change - np.median(change))))
