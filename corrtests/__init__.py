@@ -2,6 +2,14 @@
 
 from corrtests import datasets, simulate
 from corrtests._data.files.read import read_series, read_table
+from corrtests._models.qn import qn_scale, robust_acf, robust_acovf, robust_ccf, robust_pacf
+from corrtests._models.qn_bands import plot_robust_acf, robust_acf_bands, robust_acovf_bands
+from corrtests._models.qn_theory import (
+    qn_asymptotic_variance,
+    qn_influence,
+    robust_acovf_influence,
+    temporal_breakdown_point,
+)
 from corrtests._version import __version__
 from corrtests._warnings import CorrtestsWarning, DataWarning, EstimationWarning
 
@@ -11,7 +19,19 @@ __all__ = [
     "EstimationWarning",
     "__version__",
     "datasets",
+    "plot_robust_acf",
+    "qn_asymptotic_variance",
+    "qn_influence",
+    "qn_scale",
     "read_series",
     "read_table",
+    "robust_acf",
+    "robust_acf_bands",
+    "robust_acovf",
+    "robust_acovf_bands",
+    "robust_acovf_influence",
+    "robust_ccf",
+    "robust_pacf",
     "simulate",
+    "temporal_breakdown_point",
 ]

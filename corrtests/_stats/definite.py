@@ -40,13 +40,13 @@ def repair_correlation(matrix: Array, method: str = "shrink") -> Array:
     return _unit_diagonal(_raise_eigenvalues(matrix))
 
 
-def repair_acf(acf: Array, method: str = "shrink") -> Array:
+def repair_acf(acf: Array, method: str = "shrink", floor: float = _FLOOR) -> Array:
     """Return autocorrelations from lag 0 whose Toeplitz matrix is positive definite.
 
     A sequence that needs no repair comes back as the same object. Raising eigenvalues spoils
     the constant diagonals, so that step alternates with averaging along them; for "scaling",
     Dykstra's correction steers the alternation to the nearest such matrix. Shrinking removes
-    what little is left after the last round.
+    what little is left after the last round. The smallest eigenvalue ends at `floor` or above.
     """
     _checks.choice("method", method, REPAIRS)
     size = len(acf)
@@ -54,11 +54,12 @@ def repair_acf(acf: Array, method: str = "shrink") -> Array:
     lag = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
     if is_definite(acf[lag]):
         return acf
+    floor = max(floor, _FLOOR)
     entries = np.bincount(lag.ravel())
     correction = np.zeros((size, size))
     for _ in range(0 if method == "shrink" else _MAX_ROUNDS):
         start = acf[lag] - correction
-        raised = _raise_eigenvalues(start)
+        raised = _raise_eigenvalues(start, floor)
         if method == "scaling":
             correction = raised - start
         else:
@@ -67,21 +68,21 @@ def repair_acf(acf: Array, method: str = "shrink") -> Array:
         acf[0] = 1.0
         if np.abs(acf - previous).max() < _FLOOR / 10:
             break
-    return _shrink(acf[lag])[0].copy()
+    return _shrink(acf[lag], floor)[0].copy()
 
 
-def _shrink(matrix: Array) -> Array:
+def _shrink(matrix: Array, floor: float = _FLOOR) -> Array:
     """Move towards the identity until the smallest eigenvalue reaches the floor."""
-    smallest = min(np.linalg.eigvalsh(matrix)[0], _FLOOR)
-    shrunk: Array = matrix * ((1 - _FLOOR) / (1 - smallest))
+    smallest = min(np.linalg.eigvalsh(matrix)[0], floor)
+    shrunk: Array = matrix * ((1 - floor) / (1 - smallest))
     np.fill_diagonal(shrunk, 1.0)
     return shrunk
 
 
-def _raise_eigenvalues(matrix: Array) -> Array:
+def _raise_eigenvalues(matrix: Array, floor: float = _FLOOR) -> Array:
     """Return the nearest matrix with no eigenvalue below the floor."""
     values, vectors = np.linalg.eigh(matrix)
-    raised: Array = (vectors * np.maximum(values, _FLOOR)) @ vectors.T
+    raised: Array = (vectors * np.maximum(values, floor)) @ vectors.T
     return raised
 
 

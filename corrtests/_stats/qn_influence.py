@@ -20,7 +20,7 @@ from corrtests._typing import Array
 class QnVariances:
     """Variances of the estimates by lag, from lag 0.
 
-    `covariance` is relative to the squared variance of the series. `fisher` is the variance of
+    `covariance` is relative to the square of the moments' `spread`. `fisher` is the variance of
     arctanh of the correlation, and `null` that of the correlation if the series is white noise.
     """
 

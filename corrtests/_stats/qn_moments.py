@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from corrtests._stats.definite import repair_acf
 from corrtests._stats.qn import Distances, factor, qn, rank
 from corrtests._typing import Array
 
@@ -18,9 +19,13 @@ _WAY_OUT = "Use less coarsely rounded or less frequent data, or a higher quantil
 
 @dataclass(frozen=True, eq=False)
 class QnMoments:
-    """Qn estimates by lag. The caller passes `notes` on to the user as data warnings."""
+    """Qn estimates by lag. The caller passes `notes` on to the user as data warnings.
+
+    `spread` is the variance that each lag's pairs imply: the covariance over the correlation.
+    """
 
     covariance: Array
+    spread: Array
     correlation: Array
     pairs: Array
     notes: tuple[str, ...]
@@ -48,6 +53,16 @@ def qn_cross_correlation(
     y, y_scale, y_notes = standardize(y, quantile, names[1])
     lags, both = range(-nlags, nlags + 1), " and ".join(map(repr, names))
     return _moments(x, y, lags, x_scale * y_scale, quantile, True, x_notes + y_notes, both)
+
+
+def definite_acf(acf: Array, nobs: int, method: str) -> Array:
+    """Repair Qn autocorrelations from lag 0; definite ones come back as the same object.
+
+    A barely definite sequence has a last partial autocorrelation of 1 or -1, whatever the data.
+    So the smallest eigenvalue is raised to the size of the autocorrelations' sampling error.
+    """
+    error = np.sum(np.maximum(1 - acf**2, 0)) / max(len(acf) - 1, 1) / math.sqrt(nobs)
+    return repair_acf(acf, method, error)
 
 
 def standardize(x: Array, quantile: float | None, name: str) -> tuple[Array, float, list[str]]:
@@ -123,6 +138,7 @@ def _moments(
             "stale, repeated or coarsely rounded values."
         )
     plus, minus = (scales / scales.max(axis=1, keepdims=True)).T ** 2
+    correlation = (plus - minus) / (plus + minus)
     with np.errstate(over="ignore", invalid="ignore"):
-        covariance = (scales[:, 0] ** 2 - scales[:, 1] ** 2) / 4 * units
-    return QnMoments(covariance, (plus - minus) / (plus + minus), pairs, tuple(notes))
+        spread = (scales**2).sum(axis=1) / 4 * units
+        return QnMoments(spread * correlation, spread, correlation, pairs, tuple(notes))
