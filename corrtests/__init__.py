@@ -2,6 +2,8 @@
 
 from corrtests import datasets, simulate
 from corrtests._data.files.read import read_series, read_table
+from corrtests._models.arma import RobustARMA
+from corrtests._models.arma_results import RobustARMAResults
 from corrtests._models.qn import qn_scale, robust_acf, robust_acovf, robust_ccf, robust_pacf
 from corrtests._models.qn_bands import plot_robust_acf, robust_acf_bands, robust_acovf_bands
 from corrtests._models.qn_theory import (
@@ -17,6 +19,8 @@ __all__ = [
     "CorrtestsWarning",
     "DataWarning",
     "EstimationWarning",
+    "RobustARMA",
+    "RobustARMAResults",
     "__version__",
     "datasets",
     "plot_robust_acf",

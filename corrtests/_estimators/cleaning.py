@@ -11,6 +11,9 @@ from corrtests._typing import Array
 WIDE = 1.75
 """The filter keeps errors up to 2 * WIDE local scales, and rejects those from 3 * WIDE."""
 
+OUTLIER_SIZE = 2.5 * WIDE
+"""About half of an error of this size is rejected."""
+
 _STARTUP_WINDOW = 100
 
 
@@ -25,8 +28,8 @@ class Cleaning(NamedTuple):
     """1 for a value that was kept, 0 for one that was replaced or is missing."""
     cleaned: Array
     """The series with outliers and gaps replaced."""
-    scale: Array
-    """The local standard deviation of the innovations."""
+    size: Array
+    """The prediction errors in local standard deviations."""
 
 
 def clean(
@@ -34,21 +37,22 @@ def clean(
 ) -> Cleaning:
     """Filter a zero-mean series whose innovations have the local standard deviation `scale`."""
     startup = np.flatnonzero(x == x)[: ar.size if stationary else 0]
-    screened, shares = x, []
+    screened, sizes, shares = x, np.empty(0), []
     if startup.size:
         # The first values have no past to be predicted from: judge them by the mean.
         opening = x[startup[0] : startup[-1] + _STARTUP_WINDOW]
-        spread = np.maximum(robust_scale(opening), scale[startup])
-        shares = [kept_share(size) for size in np.abs(x[startup]) / (width * spread)]
+        sizes = x[startup] / np.maximum(robust_scale(opening), scale[startup])
+        shares = [kept_share(abs(size) / width) for size in sizes.tolist()]
         screened = x.copy()
         screened[startup] *= shares
     resid, expected, _, kept = run(screened, ar, ma, width * scale, scale)
-    expected[startup], kept[startup] = 0.0, shares
+    size = resid / scale
+    expected[startup], kept[startup], size[startup] = 0.0, shares, sizes
     missing = x != x
     kept[missing] = 0.0
     cleaned = x + (1 - kept) * (expected - x)
     cleaned[missing] = expected[missing]
-    return Cleaning(resid, expected, kept, cleaned, scale)
+    return Cleaning(resid, expected, kept, cleaned, size)
 
 
 def find_outliers(

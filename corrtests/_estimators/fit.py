@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from corrtests._estimators import recursion
+from corrtests._estimators.bmm import fit_bmm
 from corrtests._estimators.cleaning import Cleaning, find_outliers
 from corrtests._estimators.ls import fit_ls
-from corrtests._estimators.order import OrderSearch, order_criteria, starting_values
-from corrtests._estimators.pilot import default_max_ar, fit_pilot
+from corrtests._estimators.order import OrderSearch, find_start
 from corrtests._estimators.polynomials import integrate, is_stable
 from corrtests._estimators.problem import Problem
 from corrtests._estimators.ra import fit_ra, fit_rank
+from corrtests._estimators.recursion import run
 from corrtests._estimators.regression import TRENDS, design_rows, standardise
-from corrtests._estimators.solvers import Solution
+from corrtests._estimators.yule_walker import fit_qn
 from corrtests._stats.psi import Psi
 from corrtests._stats.scale import robust_scale, tied
 from corrtests._typing import Array
@@ -54,14 +54,22 @@ class ArmaFit:
     """Conditional residuals; NaN during the start-up and in gaps."""
     ties: Array
     """The dates on which the series didn't move, if there are many."""
-    criteria: Array | None = None
-    """After a search, the criterion by p and q."""
-    notes: tuple[str, ...] = ()
+    bounded: bool
+    """Whether "bmm" preferred its filtered residuals."""
+    criteria: Array | None
+    """After a search, the criterion by p and q, less its least value."""
+    notes: tuple[str, ...]
+    """Doubts, each worded to follow the series' name."""
 
     @property
     def levels_ar(self) -> Array:
         """The AR coefficients with the differences multiplied in."""
         return integrate(self.ar, self.order[1])
+
+    @property
+    def prediction_errors(self) -> Array:
+        """The residuals before their scaling after a gap."""
+        return self.resid * run(self.errors, self.levels_ar, self.ma).spread
 
     @cached_property
     def cleaning(self) -> Cleaning:
@@ -95,51 +103,47 @@ def fit_arma(
     if exog is not None:
         y = np.where(np.isnan(design).any(axis=0), np.nan, y)
         design = np.nan_to_num(design)
-    constant, robust = "const" in TRENDS[trend], estimator.method != "ls"
+    method, constant = estimator.method, "const" in TRENDS[trend]
     ties = tied(y)
-    count = np.count_nonzero(y == y)
-    share = np.count_nonzero(ties) / count
-    data = standardise(y, design, d, share, constant=constant, robust=robust)
+    share = np.count_nonzero(ties) / np.count_nonzero(y == y)
+    data = standardise(y, design, d, share, constant=constant, robust=method != "ls")
+    start = find_start(np.diff(data.y, d), ties[d:], order, robust=method != "ls", centred=constant)
+    problem = Problem(data.y, data.design, constant, (start.ar.size, d, start.ma.size), share)
+    params = problem.join(np.zeros(len(design)), start.ar, start.ma)
 
-    criteria, ar, ma = None, recursion.NONE, recursion.NONE
-    if isinstance(order, OrderSearch) or order[0] or order[2]:
-        longest = default_max_ar(count - d)
-        if isinstance(order, OrderSearch):
-            max_ar = longest if order.max_ar is None else order.max_ar
-            longest = max(longest, max_ar + order.max_ma)
-        else:
-            longest = max(longest, order[0] + order[2])
-        pilot = fit_pilot(np.diff(data.y, d), ties[d:], longest, robust=robust, centred=constant)
-        if isinstance(order, OrderSearch):
-            criteria = order_criteria(pilot, max_ar, order, constant)
-            criteria = criteria - criteria.min()
-            p, q = divmod(int(criteria.argmin()), criteria.shape[1])
-            order = (p, 0, q)
-        ar, ma = starting_values(pilot, order[0], order[2], constant)
+    scale, bounded, converged = None, False, True
+    doubts: tuple[str, ...] = ()
+    if method == "bmm":
+        (params, converged), scale, bounded = fit_bmm(problem, params)
+    elif method == "qn":
+        (params, converged), doubts = fit_qn(problem, params)
+    elif method == "rank" and params.size:
+        params, converged = fit_rank(problem, params, estimator.scores)
+    elif method == "ra" and params.size:
+        params, converged = fit_ra(problem, params, estimator.psi, estimator.eta)
+    elif method == "ls" and any(problem.order):
+        params, converged = fit_ls(problem, params)
 
-    problem = Problem(data.y, data.design, constant, order, share)
-    params, converged = _solve(problem, problem.join(np.zeros(len(design)), ar, ma), estimator)
     beta, ar, ma = problem.split(params)
-    resid = problem.residuals(params) * data.unit
-    if robust:
-        sigma = robust_scale(resid, share)
-    else:
-        used = resid[resid == resid]
-        sigma = float(np.sqrt(used @ used / max(used.size - params.size, 1)))
     beta = data.offset + data.basis @ beta
-    errors = y - beta.dot(design)
-    notes = _notes(ar, ma, converged)
-    return ArmaFit(order, beta, ar, ma, sigma, converged, errors, resid, ties, criteria, notes)
-
-
-def _solve(problem: Problem, start: Array, estimator: Estimator) -> Solution:
-    if not start.size or (estimator.method == "ls" and not any(problem.order)):
-        return Solution(start, True)
-    if estimator.method == "ls":
-        return fit_ls(problem, start)
-    if estimator.method == "rank":
-        return fit_rank(problem, start, estimator.scores)
-    return fit_ra(problem, start, estimator.psi, estimator.eta)
+    resid = problem.residuals(params)
+    if method == "ls":
+        used = resid[resid == resid]
+        scale = float(np.sqrt(used @ used / max(used.size - params.size, 1)))
+    return ArmaFit(
+        order=problem.order,
+        beta=beta,
+        ar=ar,
+        ma=ma,
+        sigma=data.unit * (robust_scale(resid, share) if scale is None else scale),
+        converged=converged,
+        errors=y - beta.dot(design),
+        resid=data.unit * resid,
+        ties=ties,
+        bounded=bounded,
+        criteria=start.criteria,
+        notes=_notes(ar, ma, converged) + doubts,
+    )
 
 
 def _notes(ar: Array, ma: Array, converged: bool) -> tuple[str, ...]:

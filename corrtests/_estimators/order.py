@@ -1,11 +1,12 @@
 """Starting values and the choice of order, both from the pilot's cleaned series."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from corrtests._estimators.ls import fit_ls, likelihood_residuals
-from corrtests._estimators.pilot import Pilot, penalty
+from corrtests._estimators.pilot import Pilot, default_max_ar, fit_pilot, penalty
 from corrtests._estimators.polynomials import lag_rows, stabilise
 from corrtests._estimators.problem import Problem
 from corrtests._estimators.recursion import NONE
@@ -20,6 +21,34 @@ class OrderSearch:
     max_ar: int | None = None
     max_ma: int = 0
     ic: str = "aic"
+
+
+class Start(NamedTuple):
+    """Coefficients to start from. After a search, the criterion of each order too."""
+
+    ar: Array
+    ma: Array
+    criteria: Array | None
+
+
+def find_start(
+    x: Array, ties: Array, order: tuple[int, int, int] | OrderSearch, *, robust: bool, centred: bool
+) -> Start:
+    """Choose the order, if it isn't given, and a start. x is standardised and differenced."""
+    longest = default_max_ar(np.count_nonzero(x == x))
+    if isinstance(order, OrderSearch):
+        p, q = longest if order.max_ar is None else order.max_ar, order.max_ma
+    else:
+        p, _, q = order
+        if not p + q:
+            return Start(NONE, NONE, None)
+    pilot = fit_pilot(x, ties, max(longest, p + q), robust=robust, centred=centred)
+    criteria = None
+    if isinstance(order, OrderSearch):
+        criteria = _order_criteria(pilot, p, order, centred)
+        criteria = criteria - criteria.min()
+        p, q = divmod(int(criteria.argmin()), q + 1)
+    return Start(*_starting_values(pilot, p, q, centred), criteria)
 
 
 def _cleaned_problem(pilot: Pilot, p: int, q: int, first: int, centred: bool) -> Problem:
@@ -44,7 +73,7 @@ def _fit_cleaned(pilot: Pilot, problem: Problem, innovations: Array) -> Array:
     return fit_ls(problem, start, 1e-3).params
 
 
-def starting_values(pilot: Pilot, p: int, q: int, centred: bool) -> tuple[Array, Array]:
+def _starting_values(pilot: Pilot, p: int, q: int, centred: bool) -> tuple[Array, Array]:
     """Return AR and MA coefficients fitted to the cleaned series."""
     if not q:
         return pilot.ar(p), NONE
@@ -52,7 +81,7 @@ def starting_values(pilot: Pilot, p: int, q: int, centred: bool) -> tuple[Array,
     return problem.split(_fit_cleaned(pilot, problem, pilot.innovations(pilot.order)))[1:]
 
 
-def order_criteria(pilot: Pilot, max_ar: int, search: OrderSearch, centred: bool) -> Array:
+def _order_criteria(pilot: Pilot, max_ar: int, search: OrderSearch, centred: bool) -> Array:
     """Return the criterion of each order, p by row and q by column, all on the same dates."""
     inflation = pilot.inflation()
     if not search.max_ma:

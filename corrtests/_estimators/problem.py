@@ -13,6 +13,10 @@ from corrtests._typing import Array
 _STEP = 1e-6
 
 
+class UnfitError(ValueError):
+    """The estimator can't work on this series. The message goes after the series' name."""
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A series and its regressors, both of about unit scale, and the model's order.

@@ -6,8 +6,10 @@ from corrtests._estimators import recursion
 from corrtests._estimators.polynomials import integrate, lag_rows
 from corrtests._estimators.problem import Problem, slopes, zero_gaps
 from corrtests._estimators.solvers import Solution, find_root, relax
-from corrtests._stats.psi import Psi, rank_scores
+from corrtests._stats.psi import Psi, make_psi, rank_scores
 from corrtests._typing import Array
+
+HUBER = make_psi("huber")
 
 _MAX_HAMPEL_LAGS = 250
 
@@ -43,13 +45,17 @@ def scoring_slope(problem: Problem, params: Array, psi: Psi) -> Array:
     return rows @ slopes(problem.residuals, params, resid).T
 
 
+def lag_weights(ar: Array, ma: Array, lags: int) -> Array:
+    """Return the weight of each autocovariance from lag 1 in each AR and MA equation."""
+    weights = np.empty((ar.size + ma.size, lags))
+    lag_rows(recursion.impulse_response(ar, lags), weights[: ar.size], first=0)
+    lag_rows(recursion.impulse_response(-ma, lags), weights[ar.size :], first=0)
+    return weights
+
+
 def hampel_lags(problem: Problem, params: Array) -> Array:
-    """Return the weight of each lag from 1 in the AR and MA equations: a row for each."""
-    _, ar, ma = problem.split(params)
-    length = min(_MAX_HAMPEL_LAGS, problem.y.size - 1)
-    weights = np.empty((ar.size + ma.size, length))
-    lag_rows(recursion.impulse_response(ar, length), weights[: ar.size], first=0)
-    lag_rows(recursion.impulse_response(-ma, length), weights[ar.size :], first=0)
+    """Return the `lag_weights` up to the last that matters."""
+    weights = lag_weights(*problem.split(params)[1:], min(_MAX_HAMPEL_LAGS, problem.y.size - 1))
     return weights[:, : 1 + np.flatnonzero(np.abs(weights).max(axis=0) > 1e-12)[-1]]
 
 
@@ -103,7 +109,7 @@ def fit_rank(problem: Problem, start: Array, scores: str) -> Solution:
         return sums
 
     def slope(params: Array) -> Array:
-        return scoring_slope(problem, params, Psi("huber", (1.65,)))
+        return scoring_slope(problem, params, HUBER)
 
     # The equations are step functions, with steps of the order of 1 / n.
     return relax(equations, slope, start, problem.project, 0.01 / problem.y.size)

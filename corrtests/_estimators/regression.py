@@ -37,6 +37,19 @@ def design_rows(size: int, exog: Array | None, trend: str, d: int) -> Array:
     return rows
 
 
+def first_redundant(rows: Array) -> int | None:
+    """Return the first row that the ones before it explain to rounding, if there is one."""
+    left = np.abs(np.linalg.qr(rows.T, mode="r").diagonal())
+    redundant = np.flatnonzero(left <= 1e-11 * np.linalg.norm(rows, axis=1))
+    return int(redundant[0]) if redundant.size else None
+
+
+def orthonormal_basis(rows: Array) -> Array:
+    """Return the triangular B for which the rows of B' rows are orthogonal, of mean square 1."""
+    triangle = np.linalg.qr(rows.T, mode="r")
+    return np.linalg.inv(triangle / np.sign(triangle.diagonal())[:, None]) * rows.shape[1] ** 0.5
+
+
 def standardise(
     y: Array, design: Array, d: int, ties: float, *, constant: bool, robust: bool
 ) -> Standardised:
@@ -53,9 +66,7 @@ def standardise(
         offset[0] = quantile(changes, 0.5) if robust else changes.mean()
         changes = changes - offset[0]
     if len(design) > constant:
-        triangle = np.linalg.qr(rows.T, mode="r")
-        basis = np.linalg.inv(triangle / np.sign(triangle.diagonal())[:, None])
-        basis *= np.sqrt(changes.size)
+        basis = orthonormal_basis(rows)
         rows = basis.T @ rows
         coefs = _huber_regression(changes, rows, ties, 20 if robust else 0)
         offset += basis @ coefs

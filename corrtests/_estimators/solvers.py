@@ -48,6 +48,8 @@ def minimise(
     tolerance: float = TOLERANCE,
 ) -> Solution:
     """Minimise by BFGS, from the Gauss-Newton curvature that comes with each gradient."""
+    if not start.size:
+        return Solution(start, True)
     params, value = start, objective(start)
     gradient, curvature = derivatives(params)
     metric, fresh = inverse(curvature), True
