@@ -46,7 +46,7 @@ def _usual_step(index: pd.DatetimeIndex) -> Any:
         if (clock.days_in_month - clock.day < 5).all() and closing.is_on_offset(clock[-1]):
             return closing
         return pd.DateOffset(months=months)
-    if round(days) == 1 and (clock.dayofweek < 5).all():
+    if round(days) == 1 and (clock.day_of_week < 5).all():
         return pd.offsets.BusinessDay()
     return pd.DateOffset(days=round(days)) if days > 0.9 else usual
 
