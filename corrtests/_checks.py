@@ -56,6 +56,12 @@ def level(value: Any) -> float:
     return number("alpha", value, 0, 1)
 
 
+def levels(value: Any) -> list[float]:
+    """Return one significance level, or several, as a list."""
+    given = list(value) if isinstance(value, Collection) and not isinstance(value, str) else []
+    return [level(each) for each in given or [value]]
+
+
 def lag_count(name: str, value: Any, nobs: int, minimum: int = 1) -> int:
     """Return a number of lags that leaves at least two pairs among `nobs` observations."""
     lags = integer(name, value, minimum)

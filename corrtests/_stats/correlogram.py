@@ -1,17 +1,21 @@
 """The cross-correlations of two score series, with their variances under the null."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from corrtests import _checks
 from corrtests._stats.kernels import default_lags
-from corrtests._stats.lagged import date_blocks, lag_view, lagged_sums, zero_filled
+from corrtests._stats.lagged import (
+    clear_autocorrelations,
+    date_blocks,
+    lag_view,
+    lagged_sums,
+    zero_filled,
+)
 from corrtests._stats.psi import Psi
 from corrtests._typing import Array
-
-_CLEAR_AUTOCORRELATION = 3.3
 
 
 class Lags(NamedTuple):
@@ -40,6 +44,16 @@ class Correlogram:
         self.robust = robust
         self.length = a.size
         self.nobs = int(np.count_nonzero(self._present[0] & self._present[1]))
+
+    @classmethod
+    def on_common_dates(cls, a: Array, b: Array, *, robust: bool, eta: Psi | None = None) -> Self:
+        """Cut two series to the span that both cover and, unless `eta` is given, centre them."""
+        both = ~(np.isnan(a) | np.isnan(b))
+        span = slice(both.argmax(), both.size - both[::-1].argmax())
+        a, b = a[span], b[span]
+        if eta is None:
+            a, b = a - np.nanmean(a), b - np.nanmean(b)
+        return cls(a, b, robust=robust, eta=eta)
 
     def at(self, lags: Array) -> Lags:
         """Return the figures at these lags."""
@@ -124,10 +138,29 @@ class Correlogram:
 
     def leftover_autocorrelations(self, reach: int) -> tuple[Array, Array]:
         """Return each series' autocorrelations from -reach to reach, zero unless clearly not."""
-        results = []
-        for values in (self._a, self._b):
-            sums = lagged_sums(values, values, reach)
-            clear = sums**2 > _CLEAR_AUTOCORRELATION**2 * lagged_sums(values**2, values**2, reach)
-            clear[reach] = True
-            results.append(clear * sums / sums[reach])
-        return results[0], results[1]
+        return clear_autocorrelations(self._a, reach), clear_autocorrelations(self._b, reach)
+
+
+def same_date_correlations(scores: Array, *, robust: bool) -> tuple[Array, Array, Array]:
+    """Return the correlation, the z and the number of pairs at lag 0 for all rows of `scores`.
+
+    Each pair is centred on the dates that it shares. The diagonal of z is NaN.
+    """
+    present, values = 1.0 * ~np.isnan(scores), zero_filled(scores)
+    squares = values**2
+    nobs, totals, total_squares = present @ present.T, values @ present.T, squares @ present.T
+    count = np.where(nobs > 2, nobs, np.nan)
+    mean, products = totals / count, values @ values.T
+    sums, spread = products - mean * totals.T, total_squares - mean * totals
+    norm = np.sqrt(np.where(spread * spread.T > 0, spread * spread.T, np.nan))
+    variance = norm**2 / count
+    if robust:
+        # The sum of (a - mean a)^2 (b - mean b)^2, multiplied out.
+        half = mean.T * (mean.T * total_squares - 2 * squares @ values.T)
+        variance = squares @ squares.T + half + half.T
+        variance += mean * mean.T * (4 * products - 3 * count * mean * mean.T)
+    z = sums / np.sqrt(np.where(variance > 0, variance, np.nan))
+    corr = np.clip(sums / norm, -1, 1)
+    np.fill_diagonal(corr, 1.0)
+    np.fill_diagonal(z, np.nan)
+    return (corr + corr.T) / 2, (z + z.T) / 2, nobs.astype(int)

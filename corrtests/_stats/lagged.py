@@ -9,6 +9,7 @@ from corrtests._typing import Array
 
 _DIRECT_LAGS = 150
 _BLOCK_FLOATS = 2**22
+_CLEAR_T = 3.3
 
 
 def zero_filled(values: Array) -> Array:
@@ -33,6 +34,15 @@ def autocorrelations(values: Array, reach: int) -> Array:
     centred = zero_filled(values - np.nanmean(values))
     sums = lagged_sums(centred, centred, reach)[reach:]
     return sums[1:] / sums[0] if sums[0] > 0 else np.zeros(reach)
+
+
+def clear_autocorrelations(centred: Array, reach: int) -> Array:
+    """Return autocorrelations from -reach to reach, with 0 where the robust t is not large."""
+    values = zero_filled(centred)
+    sums = lagged_sums(values, values, reach)
+    clear = sums**2 > _CLEAR_T**2 * lagged_sums(values**2, values**2, reach)
+    clear[reach] = True
+    return clear * sums / sums[reach]
 
 
 def lag_view(values: Array, reach: int) -> Array:

@@ -30,9 +30,14 @@ class Leads(NamedTuple):
     nobs: Array
 
 
+def most_lead_lags(nobs: int) -> int:
+    """Return the largest number of lags that the regressions have room for."""
+    return nobs // OBSERVATIONS_PER_LAG
+
+
 def check_lead_lags(name: str, value: int, nobs: int) -> int:
-    """Return a number of lags that the regressions have room for."""
-    lags, most = _checks.integer(name, value, 1), nobs // OBSERVATIONS_PER_LAG
+    """Check an option that gives the number of lags."""
+    lags, most = _checks.integer(name, value, 1), most_lead_lags(nobs)
     if lags > most:
         raise ValueError(
             f"{name}={lags} is too many for the sample: with {nobs} observations a test of "

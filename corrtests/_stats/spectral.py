@@ -30,7 +30,7 @@ def kernel_test(
     used = (weights > 1e-20) & ~np.isnan(figures.z)
     if not used.any():
         raise ValueError(
-            f"bandwidth={bandwidth:g} gives no weight to any lag in this direction. Use a larger one."
+            f"bandwidth={bandwidth:g} gives no lag in this direction a weight. Use a larger one."
         )
     lags, weights, z, share = lags[used], weights[used], figures.z[used], figures.share[used]
     if null == "chi2-mixture":

@@ -1,0 +1,256 @@
+"""The tests that the results of one series offer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from corrtests import _checks
+from corrtests._data.sample import Sample
+from corrtests._estimators.scores import mean_scores
+from corrtests._models import lags as lag_tools
+from corrtests._models.base import Results
+from corrtests._models.fitted import Coefficient
+from corrtests._models.settings import Settings
+from corrtests._stats import dependence
+from corrtests._stats.correlogram import Correlogram
+from corrtests._stats.cumulative import THRESHOLD
+from corrtests._stats.hypothesis import HypothesisTest, normal_test
+from corrtests._stats.kernels import get_bandwidth, get_kernel
+from corrtests._stats.scale import tied
+from corrtests._typing import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SerialTests(Results):
+    """One centred series, and every test on it."""
+
+    _sample: Sample
+    _settings: Settings
+    _centred: Array
+    _nlags: int
+    _model: str | None
+    _coefficients: tuple[Coefficient, ...]
+
+    @property
+    def nobs(self) -> int:
+        """The number of values that were tested."""
+        return self._correlogram.nobs
+
+    @property
+    def nlags(self) -> int:
+        """The number of lags in tables and plots."""
+        return self._nlags
+
+    @property
+    def _subject(self) -> str:
+        return ("the residual of " if self._model else "") + self._sample.names[0]
+
+    @cached_property
+    def _scores(self) -> Array:
+        scoring = self._settings.treatments[0].scoring
+        return mean_scores(self._centred, scoring, tied(self._centred))
+
+    @cached_property
+    def _correlogram(self) -> Correlogram:
+        return Correlogram.on_common_dates(self._scores, self._scores, robust=self._settings.robust)
+
+    def _lag_figures(self, lags: Array) -> tuple[Array, Array]:
+        """Return autocorrelations and standard errors. The classical one is 1 / sqrt(n)."""
+        figures, length = self._correlogram.at(lags), self._correlogram.length
+        factor = 1.0 if self._settings.robust else np.sqrt(length / (length - lags))
+        return figures.corr, figures.se * factor
+
+    def _cumulate(
+        self, lags: Array, model_df: int, threshold: float, *, last_only: bool
+    ) -> tuple[Array, Array]:
+        """Return the statistics and degrees of freedom over the first 1, 2, ... of `lags`."""
+        nuisance = None
+        if not _checks.integer("model_df", model_df) and self._coefficients:
+            model_df = len(self._coefficients)
+            nuisance = np.column_stack([each.direction(lags) for each in self._coefficients])
+        statistic, df, _ = lag_tools.checked_cumulate(
+            self._correlogram, lags, threshold, nuisance=nuisance, last_only=last_only
+        )
+        ljung_box = 1.0 if self._settings.robust else 1 + 2 / self.nobs
+        return statistic * ljung_box, df - model_df
+
+    def test_lags(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Test each lag by itself.
+
+        Parameters
+        ----------
+        alpha : float
+            The level of the band and the critical values.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `BivariateIndependenceResults.test_lags`, from lag 1. The statistic is
+            the robust t, or ``sqrt(nobs) * corr`` under ``cov_type="nonrobust"``.
+
+        Notes
+        -----
+        On the residuals of an ARMA model, the tests at the first lags reject too seldom.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.SerialCorrelation(ct.datasets.markets()["wti"], transform="log-return").fit()
+        >>> res.test_lags().columns[:5].tolist()
+        ['corr', 'band', 'statistic', 'pvalue', 'pvalue_adj']
+        """
+        lags = np.arange(1, self.nlags + 1)
+        return lag_tools.lag_table(lags, *self._lag_figures(lags), self.nobs, alpha)
+
+    def test_portmanteau(
+        self,
+        lags: int | Iterable[int] | None = None,
+        *,
+        model_df: int = 0,
+        boxpierce: bool = False,
+        threshold: float = THRESHOLD,
+    ) -> HypothesisTest:
+        """Test several lags together. This is the headline test.
+
+        It is the cumulative test of Dalla, Giraitis and Phillips (2020), or under
+        ``cov_type="nonrobust"`` that of Ljung and Box (1978).
+
+        Parameters
+        ----------
+        lags : int or sequence of int, optional
+            A number M stands for lags 1 to M. The default is `nlags`. A sequence lists the lags.
+        model_df : int
+            The ARMA coefficients that were estimated, if the series holds residuals. Leave it at
+            0 for a fitted model, whose own count is then used.
+        boxpierce : bool
+            Give the statistic of Box and Pierce (1970). It needs ``cov_type="nonrobust"``.
+        threshold : float
+            As in `BivariateIndependenceResults.test_portmanteau`.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> prices = ct.datasets.markets()["wti"]
+        >>> arma = ct.RobustARMA(prices, order=(2, 0), transform="log-return").fit()
+        >>> ct.SerialCorrelation(arma).fit().test_portmanteau(10).df
+        8
+        """
+        chosen = lag_tools.chosen(self.nlags if lags is None else lags, self.nobs, "y->x")
+        statistics, df = self._cumulate(chosen, model_df, threshold, last_only=True)
+        if chosen.size <= (fitted := model_df or len(self._coefficients)):
+            raise ValueError(
+                f"A test over {chosen.size} lags has no degrees of freedom left after the "
+                f"model's {fitted} ARMA coefficients. Use at least {fitted + 1} lags."
+            )
+        name = "Robust portmanteau test" if self._settings.robust else "Ljung-Box test"
+        statistic = statistics[-1]
+        if _checks.flag("boxpierce", boxpierce):
+            if self._settings.robust:
+                raise ValueError("Box-Pierce has no robust form. Call this on `.classical`.")
+            corr, se = self._lag_figures(chosen)
+            name, statistic = "Box-Pierce test", np.nansum((corr / se) ** 2)
+        null = f"There is no autocorrelation in {self._subject} at {lag_tools.span(chosen)}."
+        return lag_tools.portmanteau(name, null, statistic, df[-1])
+
+    def test_cumulative(
+        self, first: int = 1, *, model_df: int = 0, threshold: float = THRESHOLD
+    ) -> pd.DataFrame:
+        """Run the portmanteau test over lags `first` to k, for every k.
+
+        Parameters
+        ----------
+        first : int
+            The first lag of every sum.
+        model_df, threshold
+            As in `test_portmanteau`.
+
+        Returns
+        -------
+        DataFrame
+            By last lag: ``statistic``, ``df`` and ``pvalue``; NaN until the lags outnumber the
+            model's coefficients.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.SerialCorrelation(ct.datasets.markets()["wti"], transform="log-return").fit()
+        >>> int(res.test_cumulative(first=2).loc[5, "df"])
+        4
+        """
+        lags = lag_tools.outwards(first, self.nlags, 1)
+        figures = self._cumulate(lags, model_df, threshold, last_only=False)
+        return lag_tools.cumulative_table(lags, *figures)
+
+    def test_iid(self) -> pd.DataFrame:
+        """Test that the series is independent and identically distributed.
+
+        These are the J and C tests of Dalla, Giraitis and Phillips (2020). They look for
+        correlation in the values, and in their absolute or squared deviations. Every method runs
+        them on the series as it is, since scores would hide the changes in volatility.
+
+        Returns
+        -------
+        DataFrame
+            By lag: ``j_abs`` and ``j_sq`` for that lag, ``c_abs`` and ``c_sq`` up to that lag, and
+            a ``*_pvalue`` for each. A fitted model's coefficients are taken off C's degrees of
+            freedom.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.SerialCorrelation(ct.datasets.markets()["wti"], transform="log-return").fit()
+        >>> bool(res.test_iid().loc[5, "c_abs_pvalue"] < 0.001)
+        True
+        """
+        columns = {}
+        for name, table in self._iid_tables().items():
+            columns[name], columns[f"{name}_pvalue"] = table["statistic"], table["pvalue"]
+        return pd.DataFrame(columns)
+
+    def _iid_tables(self) -> dict[str, pd.DataFrame]:
+        lags = np.arange(1, self.nlags + 1)
+        both = dependence.iid_statistics(self._sample.values[:, 0], lags)
+        single, summed = {}, {}
+        for name, j in zip(("abs", "sq"), both, strict=True):
+            df = 2 * ~np.isnan(j)
+            single[f"j_{name}"] = lag_tools.cumulative_table(lags, j, df)
+            left = np.cumsum(df) - len(self._coefficients)
+            summed[f"c_{name}"] = lag_tools.cumulative_table(lags, np.nancumsum(j), left)
+        return single | summed
+
+    def test_arch(
+        self, kernel: str = "bartlett", bandwidth: float | str | None = None
+    ) -> HypothesisTest:
+        """Run Hong's (1997) one-sided test for volatility clustering, on the series as it is.
+
+        Parameters
+        ----------
+        kernel : str
+            As in `BivariateIndependenceResults.test_kernel`.
+        bandwidth : float or "cv", optional
+            The default is ``floor(3.5 * nobs ** 0.2)``. "cv" maximises the leave-one-out Whittle
+            likelihood; the test's name shows the choice.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.SerialCorrelation(ct.datasets.markets()["wti"], transform="log-return").fit()
+        >>> res.test_arch(bandwidth="cv").pvalue < 0.001
+        True
+        """
+        shape, values = get_kernel(kernel), self._sample.values[:, 0]
+        squares = (values - np.nanmean(values)) ** 2
+        if not np.nanstd(squares) > 1e-9 * np.nanmean(squares):
+            raise ValueError(f"The squares of {self._subject!r} are constant: it has no ARCH.")
+        if isinstance(bandwidth, str):
+            _checks.choice("bandwidth", bandwidth, ["cv"])
+            bandwidth = dependence.cross_validated_bandwidth(squares, shape)
+        width = get_bandwidth(bandwidth, self.nobs)
+        return normal_test(
+            f"One-sided ARCH test ({kernel}, bandwidth {width:g})",
+            f"There is no volatility clustering in {self._subject}.",
+            dependence.arch_statistic(squares, shape, width),
+        )

@@ -1,0 +1,78 @@
+"""Heat maps with a cell for each pair of series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from corrtests._report.axes import INK, label, one_panel
+from corrtests._report.summary import percent
+from corrtests._typing import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_LABELS = 40
+_MOST_WRITTEN = 15
+_SMALLEST_SHOWN = 1e-8
+
+
+def correlations(
+    corr: pd.DataFrame, pvalues: pd.DataFrame, alpha: float, ax: Axes | None
+) -> Figure:
+    """Draw correlations, with a star where the p-value is below `alpha`."""
+
+    def text(i: int, j: int) -> str:
+        return f"{corr.iat[i, j]:.2f}{'*' if pvalues.iat[i, j] < alpha else ''}"
+
+    figure, ax = _draw(corr.to_numpy(), list(corr), ("RdBu_r", -1, 1), "Correlation", text, ax)
+    stars = f" (* adjusted p-value below {percent(alpha)})" if len(corr) <= _MOST_WRITTEN else ""
+    ax.set_title(f"Correlations{stars}", fontsize="medium")
+    return figure
+
+
+def leads(
+    names: Sequence[str], qvalues: Array, lags: Array, alpha: float, ax: Axes | None
+) -> Figure:
+    """Draw q-values, with a row for each leader, and the lag where they are below `alpha`."""
+
+    def text(i: int, j: int) -> str:
+        return str(lags[i, j]) if qvalues[i, j] < alpha else ""
+
+    strength = -np.log10(qvalues)
+    top = float(np.clip(np.nanmax(strength, initial=0), 3, -np.log10(_SMALLEST_SHOWN)))
+    figure, ax = _draw(strength, names, ("Blues", 0, top), "-log10 of the q-value", text, ax)
+    written = f" (lag written where q < {percent(alpha)})" if len(names) <= _MOST_WRITTEN else ""
+    ax.set_title(f"Who leads whom{written}", fontsize="medium")
+    ax.set(xlabel="Follower", ylabel="Leader")
+    return figure
+
+
+def _draw(
+    values: Array,
+    names: Sequence[str],
+    colours: tuple[str, float, float],
+    legend: str,
+    text: Callable[[int, int], str],
+    ax: Axes | None,
+) -> tuple[Figure, Axes]:
+    figure, ax = one_panel(ax, (7.0, 6.0))
+    palette, low, high = colours
+    image = ax.imshow(values, cmap=palette, vmin=low, vmax=high)
+    ax.set_facecolor("#dddddd")
+    ax.figure.colorbar(image, ax=ax, label=legend, shrink=0.8)
+    ticks = range(0, len(names), -(-len(names) // _MOST_LABELS))
+    shown = [label(names[i]) for i in ticks]
+    size = "medium" if len(names) <= _MOST_WRITTEN else "x-small"
+    ax.set_xticks(ticks, shown, rotation=45, ha="right", rotation_mode="anchor", fontsize=size)
+    ax.set_yticks(ticks, shown, fontsize=size)
+    if len(names) <= _MOST_WRITTEN:
+        for i, j in zip(*np.nonzero(~np.isnan(values)), strict=True):
+            colour = "white" if abs(values[i, j]) > 0.6 * high else INK
+            size = "medium" if len(names) <= 7 else "xx-small"
+            ax.text(j, i, text(i, j), ha="center", va="center", color=colour, fontsize=size)
+    return figure, ax
