@@ -1,17 +1,23 @@
 """Run many tasks on the same data: in turn, on this machine's cores, or on a Dask cluster."""
 
+import pickle
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from corrtests import _checks
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Job: TypeAlias = tuple[Callable[[Any, Any], Any], Sequence[Any], Any]
 
 # joblib writes an array above this size to disk once, and its worker processes map the file.
 MAPPED_BYTES = 16 * 1024
+# Tasks go to Dask in enough batches to move the progress bar and to balance the load.
+MIN_BATCHES = 100
+BATCHES_PER_THREAD = 8
 
 
 def run_tasks(
@@ -40,19 +46,16 @@ def run_tasks(
     # Asked without `prefer`, with which joblib would drop the context's n_jobs.
     backend, context_jobs = joblib.parallel.get_active_backend()
     n_jobs = context_jobs if n_jobs is None else n_jobs
-    job = (function, shared)
-    # joblib runs the tasks in this process if the cluster has a single thread.
-    if hasattr(backend, "client") and backend.effective_n_jobs(n_jobs) > 1:
-        job = _send_to_cluster(backend.client, job)
-
-    parallel = joblib.Parallel(
-        n_jobs=n_jobs,
-        prefer=prefer,
-        return_as="generator" if backend.supports_return_generator else "list",
-        max_nbytes=MAPPED_BYTES,
-        mmap_mode="c",  # a read-only array would make numba compile every loop again
-    )
-    results = parallel(joblib.delayed(_run_task)(job, task) for task in tasks)
+    if type(backend).__name__ == "DaskDistributedBackend":
+        results = _run_on_dask(backend, (function, tasks, shared))
+    else:
+        results = joblib.Parallel(
+            n_jobs=n_jobs,
+            prefer=prefer,
+            return_as="generator" if backend.supports_return_generator else "list",
+            max_nbytes=MAPPED_BYTES,
+            mmap_mode="c",  # a read-only array would make numba compile every loop again
+        )(joblib.delayed(_run_task)(function, shared, task) for task in tasks)
     if visible:
         from tqdm.auto import tqdm
 
@@ -60,33 +63,46 @@ def run_tasks(
     return list(results)
 
 
-def _run_task(job: tuple[Callable[[Shared, Task], Result], Shared], task: Task) -> Result:
+def _run_task(function: Callable[[Shared, Task], Result], shared: Shared, task: Task) -> Result:
     """Run one task, and keep any parallel call inside it on this worker."""
     import joblib
 
-    function, shared = job
     with joblib.parallel_config(backend="sequential"):
         return function(shared, task)
 
 
-def _send_to_cluster(client: Any, job: Any) -> Any:
-    """Return a Dask future of `job` that outlives any worker.
+def _run_on_dask(backend: Any, job: Job) -> Iterator[Any]:
+    """Yield the results of `job` in order, from the client of joblib's Dask backend.
 
-    Scattered data dies with the workers that hold it, and Dask's memory manager drops the spare
-    copies of a broadcast. The result of a task is made again from the scheduler's own copy.
+    `joblib.Parallel` is not used here: it waits for ever on a task that Dask has given up, such
+    as one that kills its workers or that they cannot unpickle.
     """
     import cloudpickle
     import dask
 
+    count = len(job[1])
+    batches = max(MIN_BATCHES, BATCHES_PER_THREAD * backend.effective_n_jobs(-1))
+    size = max(1, count // batches)
+    submit = partial(backend.client.submit, **{**backend.submit_kwargs, "pure": False})
+    # Scattered data dies with the workers that hold it, and Dask's memory manager drops spare
+    # copies. The result of a task is made again from the scheduler's own copy of its input.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": sys.maxsize}):
-        return client.submit(_unpack_job, cloudpickle.dumps(job), pure=False)
+        sent = submit(pickle.loads, cloudpickle.dumps(job))
+    futures = [
+        submit(_run_batch, sent, start, min(start + size, count)) for start in range(0, count, size)
+    ]
+    try:
+        with backend.retrieval_context():
+            for future in futures:
+                yield from future.result()
+    finally:
+        backend.client.cancel([*futures, sent])
 
 
-def _unpack_job(packed: bytes) -> Any:
-    """Rebuild on a worker what `_send_to_cluster` packed."""
-    import pickle
-
-    return pickle.loads(packed)
+def _run_batch(job: Job, start: int, stop: int) -> list[Any]:
+    """Run a stretch of a job's tasks on a Dask worker."""
+    function, tasks, shared = job
+    return [_run_task(function, shared, tasks[position]) for position in range(start, stop)]
 
 
 def _is_watched() -> bool:

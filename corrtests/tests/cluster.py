@@ -20,6 +20,7 @@ def cluster(tmp_path_factory):
     settings = {
         "temporary-directory": str(tmp_path_factory.mktemp("dask")),
         "distributed.comm.timeouts.connect": PATIENCE,
+        "distributed.deploy.lost-worker-timeout": PATIENCE,
         "distributed.worker.profile.enabled": False,
     }
     scheduler = {"cls": distributed.Scheduler, "options": {"port": 0, **LOOPBACK}}
@@ -35,7 +36,7 @@ def cluster(tmp_path_factory):
 
 @contextmanager
 def workers_ended(client, count=1):
-    """End `count` workers abruptly, each as it finishes a task of joblib's; check that they did."""
+    """End `count` workers abruptly, each as it finishes a batch of tasks; check that they did."""
     from distributed import WorkerPlugin
 
     class EndWorker(WorkerPlugin):
@@ -43,7 +44,7 @@ def workers_ended(client, count=1):
             self.pids, self.tickets = pids, tickets
 
         def transition(self, key, start, finish, **kwargs):
-            if os.getpid() in self.pids and start == "executing" and "batch_of" in str(key):
+            if os.getpid() in self.pids and start == "executing" and "run_batch" in str(key):
                 for ticket in self.tickets:
                     with suppress(FileExistsError):
                         ticket.touch(exist_ok=False)

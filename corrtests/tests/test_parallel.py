@@ -13,7 +13,7 @@ import pytest
 
 import corrtests as ct
 from corrtests._parallel import run_tasks
-from corrtests.tests.cluster import PATIENCE, cluster, workers_ended  # noqa: F401
+from corrtests.tests.cluster import cluster, workers_ended  # noqa: F401
 
 DATA = np.random.default_rng(0).standard_normal((40, 1000))
 SUMS = list(DATA.sum(axis=1))
@@ -140,7 +140,7 @@ def test_dask_uses_both_workers_and_sends_the_data_once(on_dask, tmp_path, prefe
         return data.values[row % 40].sum(), os.getpid()
 
     data = Counted(DATA)
-    sums, pids = zip(*run(meet, data, count=400, prefer=prefer), strict=True)
+    sums, pids = zip(*run(meet, data, count=800, prefer=prefer), strict=True)
     assert list(sums) == 10 * SUMS
     assert set(pids) == set(on_dask.run(os.getpid).values())
     assert data.sent == 1
@@ -156,13 +156,26 @@ def test_dask_passes_on_an_exception(on_dask):
     assert run(row_sum) == SUMS
 
 
+def test_dask_reports_data_that_the_workers_cannot_load(on_dask):
+    class Foreign:
+        def __reduce__(self):
+            return __import__, ("only_on_the_client",)
+
+    with pytest.raises(ModuleNotFoundError, match="only_on_the_client"):
+        run(row_sum, Foreign())
+
+
+@pytest.mark.parametrize("count", [0, 1, 301])
+def test_dask_batches_cover_every_task(on_dask, count):
+    assert run(lambda shared, task: task, count=count) == list(range(count))
+
+
 def test_dask_keeps_a_nested_call_on_its_worker(on_dask):
     assert all(run(lambda *_: set(run(place)) == {place(None, None)}, count=4))
 
 
-@pytest.mark.parametrize("ended", [1, 2])
-def test_dask_study_survives_the_loss_of_workers(cluster, ended):  # noqa: F811
+def test_dask_study_survives_the_loss_of_both_workers(cluster):  # noqa: F811
     local = study()
-    with workers_ended(cluster, ended), joblib.parallel_config(backend="dask"):
+    with workers_ended(cluster, 2), joblib.parallel_config(backend="dask"):
         remote = study()
     pd.testing.assert_frame_equal(remote, local)
