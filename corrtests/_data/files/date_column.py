@@ -7,8 +7,9 @@ from typing import NamedTuple
 from corrtests._data.files.cells import Grid, Options, ReadError, fold, listed, quote, spread
 from corrtests._data.files.dates import COUNTED_FORMATS, read_formatted, unknown_date
 from corrtests._data.files.header import find_column, unnamed
-from corrtests._data.files.layout import Layout, find_layout, mostly
+from corrtests._data.files.layout import Layout, find_layout
 from corrtests._data.files.numbers import is_number
+from corrtests._data.files.shape import mostly
 from corrtests._data.files.spellings import (
     is_date,
     is_time,
@@ -56,6 +57,8 @@ def find_table(grid: Grid, options: Options) -> Dated:
         test = fits if date_format or position in evident else _is_bare_date
         _check_form(layout, position, test, options)
         layout = find_layout(grid, options, position, test)
+    if not date_format:
+        _check_weeks(layout, position)
     return _with_times(layout, position)
 
 
@@ -101,7 +104,7 @@ def _only_column(layout: Layout, evident: list[int]) -> int:
         for j in evident[1:]
         if j in layout.names
         and len(set(cells := layout.cells(j))) > 1
-        and any(a != b and spell(a) != spell(b) for a, b in zip(first, cells, strict=True))
+        and not all(map(_agree, first, cells))
     ]
     if rivals:
         names = [layout.names[j] for j in sorted([evident[0], *rivals])]
@@ -110,6 +113,19 @@ def _only_column(layout: Layout, evident: list[int]) -> int:
             "belongs to the values you need."
         )
     return evident[0]
+
+
+def _agree(cell: str, other: str) -> bool:
+    """Tell whether `other` spells the same date as `cell`, or its month or quarter."""
+    if cell == other:
+        return True
+    a, b = spell(cell), spell(other)
+    if a is None or b is None or a.year != b.year:
+        return False
+    if b.kind in ("month", "quarter") and a.kind != "either":
+        return 0 <= a.month - b.month < (3 if b.kind == "quarter" else 1)
+    swapped = "either" in (a.kind, b.kind) and (a.month, a.day) == (b.day, b.month)
+    return a.clock == b.clock and (swapped or (a.month, a.day) == (b.month, b.day))
 
 
 def _assemble(layout: Layout) -> Dated | None:
@@ -133,30 +149,33 @@ def _assemble(layout: Layout) -> Dated | None:
 
 def _named_column(layout: Layout, options: Options) -> int | None:
     """Return a column that seems meant for dates although its cells are not plainly dates."""
-    leftmost = min(layout.names)
-    suspects = []
-    for j, name in layout.names.items():
-        cells = spread(layout.cells(j))
-        anonymous = j == leftmost and name == unnamed(j) and len(layout.names) > 1
-        if mostly(is_number, cells, options):
-            large = mostly(_LARGE.fullmatch, cells, options)
-            if names_dates(name) and (large or fold(name) != "data"):
-                return j
-            steps = len(set(cells)) == len(cells) and sorted(cells) in (cells, cells[::-1])
-            bare = mostly(_is_bare_date, cells, options)
-            serial = anonymous and large and all(map(str.isdigit, cells))
-            if (names_periods(name) and large) or (j == leftmost and steps and (bare or serial)):
-                suspects.append(j)
-        elif mostly(_DIGIT.search if names_periods(name) else _DATE_LIKE.search, cells, options):
-            suspects.append(j)
+    suspects = [j for j in layout.names if _is_suspect(layout, j, options)]
     if suspects:
-        return suspects[0]
+        return max(suspects, key=lambda j: names_dates(layout.names[j]))
     if options.date_format:
         raise ReadError(
             f"no date column was found for date_format={options.date_format!r}. Pass as "
             f"date_column= one of {listed(list(layout.names.values()))}."
         )
     return None
+
+
+def _is_suspect(layout: Layout, position: int, options: Options) -> bool:
+    name, cells = layout.names[position], spread(layout.cells(position))
+    if not mostly(is_number, cells, options):
+        return mostly(_DIGIT.search if names_periods(name) else _DATE_LIKE.search, cells, options)
+    if names_dates(name):
+        return True
+    if not mostly(_LARGE.fullmatch, cells, options):
+        return False
+    if names_periods(name) and len(name.split()) == 1:
+        return True
+    # Under any other name, only a steady count beside other columns can be dates.
+    steady = len(set(cells)) == len(cells) and sorted(cells) in (cells, cells[::-1])
+    likely = names_periods(name) or name == unnamed(position) or len(cells) >= 10
+    likely = likely or all(len(cell) == 6 and _is_bare_date(cell) for cell in cells)
+    beside = len(layout.names) > 1 and (position == min(layout.names) or names_periods(name))
+    return steady and likely and beside and all(map(str.isdigit, cells))
 
 
 def _check_form(
@@ -171,6 +190,17 @@ def _check_form(
     if options.date_format:
         raise ReadError(f"{where} does not fit date_format={options.date_format!r}.")
     raise unknown_date(where, cells[i])
+
+
+def _check_weeks(layout: Layout, position: int) -> None:
+    """Refuse 2024-05 in a column of weeks, where it does not mean May."""
+    cell = layout.body[0].cell(position)
+    date = spell(cell, bare=True)
+    if date and date.kind == "month" and re.search("week|woche", fold(layout.names[position])):
+        raise ReadError(
+            f"{quote(cell)} on line {layout.body[0].line} seems to be a week number. Write a day "
+            "of each week instead, or pass date_column=False."
+        )
 
 
 def _with_times(layout: Layout, position: int) -> Dated:

@@ -1,6 +1,7 @@
 """From a column of cells to dates: day or month first, centuries and time zones."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -39,8 +40,10 @@ def read_formatted(cell: str, date_format: str) -> dt.datetime | None:
             # Days before March 1900 are off by one, as Excel takes 1900 for a leap year.
             origin = dt.datetime(1899, 12, 30 if count > 60 else 31)
             return origin + dt.timedelta(seconds=round(count * 86_400))
-        return dt.datetime(1970, 1, 1) + dt.timedelta(seconds=count)
-    except (ValueError, OverflowError):
+        # As seconds, 1e11 would be past the year 5000.
+        seconds = count if abs(count) < 1e11 else count / 1000
+        return dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)
+    except (ValueError, OverflowError, re.error):
         return None
 
 
@@ -141,12 +144,12 @@ def _settle_order(dates: list[Spelled], dayfirst: bool | None, where: _Where) ->
         return stamps
     fitting = [stamps for stamps in (by_day, by_month) if len(stamps) == len(dates)]
     if all(date.year < 100 for date in dates):
-        by_year = _build([date._replace(day=date.year, year=date.day) for date in dates])
+        by_year = _build([date._replace(day=date.year, year=2000 + date.day) for date in dates])
         # Most dd/mm/yy are valid as yy/mm/dd, which then jumps back and forth in time.
         if len(by_year) == len(dates) and (_in_order(by_year) or not any(map(_in_order, fitting))):
             raise ReadError(
                 f"{where(0)} could start or end with the year. Pass date_format=, such as "
-                "'%y/%m/%d' or '%d/%m/%y'."
+                "'%y/%m/%d', or dayfirst= if the year is last."
             )
     if not fitting:
         if len(by_day) == len(by_month):

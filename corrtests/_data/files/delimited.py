@@ -31,7 +31,9 @@ def split(text: str, options: Options) -> Grid:
     check_size(lines)
     sep = sep or _find_separator(text, options.decimal)
     if sep == " ":
-        text = "\n".join(" ".join(line.split()) for line in _lines(text.replace("\u00a0", "")))
+        # numpy writes its header as a comment.
+        spaced = (re.sub(r"[ \t]+", " ", line.strip()) for line in text.split("\n"))
+        text = "\n".join(re.sub(r"^# ", "#", line) for line in spaced)
     check_size(lines + text.count(sep))
     reader = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
     trim = str.strip if text.isascii() else clean
@@ -50,10 +52,6 @@ def split(text: str, options: Options) -> Grid:
     return Grid(rows, sep)
 
 
-def _lines(text: str) -> list[str]:
-    return text.split("\n")
-
-
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
@@ -61,7 +59,7 @@ def _is_value(cell: str) -> bool:
 def _check_quotes(cells: Sequence[str], sep: str, line: int) -> None:
     """Refuse a cell of several lines that has swallowed rows of the table."""
     for cell in cells:
-        for inner in _lines(cell)[1:]:
+        for inner in cell.split("\n")[1:]:
             parts = inner.split(sep)
             if sum(_is_value(clean(part)) for part in parts) >= min(len(parts), 2):
                 raise ReadError(
@@ -76,17 +74,23 @@ def _fields(line: str, sep: str) -> list[str]:
 
 
 def _score(lines: Sequence[str], sep: str) -> float:
-    """Return the share of the digits that `sep` leaves in whole numbers and dates."""
-    rows = [_fields(line, sep) for line in lines]
-    if sep != _ONE_COLUMN:
-        rows = [row for row in rows if len(row) > 1]
-    kept = "".join(cell for row in rows for cell in row[:50] if _is_value(cell))
-    total = "".join(cell for line in lines for cell in _fields(line, sep)[:50])
-    return sum(map(str.isdigit, kept)) / max(sum(map(str.isdigit, total)), 1)
+    """Return the mean share of a line's digits that `sep` leaves in whole numbers and dates."""
+    total = 0.0
+    for line in lines:
+        cells = _fields(line, sep)[:50]
+        values = list(filter(_is_value, cells))
+        # Spaces also part the words of a sentence, which may hold one number.
+        if sep == _ONE_COLUMN or len(values if sep == " " else cells) > 1:
+            total += _digits(values) / max(_digits(cells), 1)
+    return total / len(lines)
+
+
+def _digits(cells: list[str]) -> int:
+    return sum(map(str.isdigit, "".join(cells)))
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
-    lines = [line for line in _lines(text) if line.strip()]
+    lines = [line for line in text.split("\n") if line.strip()]
     sample = [line for line in spread(lines, 60) if re.search(r"\d", line)]
     if not sample:
         return ","

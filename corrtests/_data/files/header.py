@@ -1,9 +1,8 @@
 """The names of a table's columns, from the rows above it."""
 
 from collections import Counter
-from collections.abc import Sequence
 
-from corrtests._data.files.cells import Options, ReadError, Row, check_size, listed
+from corrtests._data.files.cells import Options, ReadError, Row, listed
 from corrtests._data.files.numbers import is_number
 from corrtests._data.files.spellings import is_date, names_periods
 
@@ -14,34 +13,30 @@ def unnamed(position: int) -> str:
 
 
 def column_names(
-    above: list[Row], body: list[Row], date: int | None, numeric: list[int], options: Options
+    header: Row | None, above: list[Row], used: list[int], body: list[Row], date: int | None
 ) -> dict[int, str]:
     """Return a distinct name for each column that has a name or a value, by position."""
-    width = max(len(row.cells) for row in body)
-    check_size(width * len(body))
-    used = [j for j in range(width) if any(row.cell(j) for row in body)]
-    header = _header_row(above[-200:], used, date, numeric, options)
     if header is None:
         return {j: unnamed(j) for j in used}
-    if len(header.cells) <= used[-1] and (len(header.cells) <= numeric[-1] or date == used[-1]):
+    beyond = (cell for row in body for cell in row.cells[len(header.cells) :])
+    if any(is_number(cell) or is_date(cell) for cell in beyond):
         longer = next(row for row in body if any(row.cells[len(header.cells) :]))
         raise ReadError(
             f"the header, {header.quoted()}, has fewer cells than {longer.quoted()}. Quote numbers "
             "that hold the separator, add the missing name, or pass sep= or header=."
         )
-    if date is None and sum(map(is_date, header.cells)) > max(1, len(used) / 2):
-        raise ReadError(
-            f"the dates run across {header.quoted()}. Transpose the table, to one row a date."
-        )
-    names = {j: " ".join(header.cell(j).split()) for j in range(width)}
-    names[0] = names[0].removeprefix("# ")
+    names = {
+        j: " ".join(header.cell(j).split()) for j in range(max(used[-1] + 1, len(body[0].cells)))
+    }
+    names[0] = names[0].lstrip("# ") or names[0]
     names = {j: name for j, name in names.items() if name or j in used}
     return _distinct(names, header, above, date)
 
 
-def _header_row(
+def header_row(
     above: list[Row], used: list[int], date: int | None, numeric: list[int], options: Options
 ) -> Row | None:
+    """Return the row, among those above the data, that best names the columns in use."""
     if options.header is None:
         return None
     if options.header != "infer":
@@ -50,7 +45,7 @@ def _header_row(
     values = [j for j in used if j != date]
     candidates = [
         row
-        for row in above
+        for row in above[-200:]
         if any(row.cell(j).strip("-=: ") for j in numeric)
         and (len(used) == 1 or sum(map(bool, row.cells)) > 1 or not row.cell(used[0]))
     ]
@@ -61,9 +56,12 @@ def _header_row(
 
     def merit(row: Row) -> tuple[int, ...]:
         names = [row.cell(j) for j in values]
-        labels_dates = date is not None and names_periods(row.cell(date))
+        labels_dates = date is not None and (
+            names_periods(row.cell(date)) or row.cell(date) == "Series ID"
+        )
         plain = not any(map(is_date, names)) and not row.cell(0).endswith(":")
-        dated = labels_dates and plain and len(row.cell(date or 0).split()) <= 2
+        full = all(row.cell(j) for j in numeric)
+        dated = labels_dates and plain and full and len(row.cell(date or 0).split()) <= 2
         return (
             dated,
             sum(map(bool, names)),
@@ -114,5 +112,5 @@ def find_column(names: dict[int, str], wanted: str | int, option: str) -> int:
                 return found[0]
     if str(wanted).isdecimal() and int(wanted) in names:
         return int(wanted)
-    choices: Sequence[str] = list(names.values())
+    choices = list(names.values())
     raise ReadError(f"there is no column {wanted!r}. Pass as {option}= one of {listed(choices)}.")

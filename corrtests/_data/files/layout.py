@@ -2,13 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
-from corrtests._data.files.cells import Grid, NoTableError, Options, ReadError, Row, spread
+from corrtests._data.files.cells import (
+    Grid,
+    NoTableError,
+    Options,
+    ReadError,
+    Row,
+    check_size,
+)
 from corrtests._data.files.dates import unknown_date
-from corrtests._data.files.header import column_names
+from corrtests._data.files.header import column_names, header_row
 from corrtests._data.files.numbers import is_number
+from corrtests._data.files.shape import Shape, numeric_columns
 from corrtests._data.files.spellings import is_date
 
 _SUMMARY = re.compile(
@@ -32,97 +41,40 @@ class Layout:
         return [row.cell(position) for row in self.body]
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """Where a table has its dates and numbers, and so what each of its rows is."""
-
-    date: int | None
-    fits_date: Callable[[str], bool]
-    numeric: list[int]
-    options: Options
-
-    def has_number(self, row: Row) -> bool:
-        return any(is_number(row.cell(j)) for j in self.numeric)
-
-    def is_data(self, row: Row) -> bool:
-        if self.date is not None:
-            return self.fits_date(row.cell(self.date))
-        if self.is_blank(row):
-            return any(row.cells)
-        return self.has_number(row) or all(self._missing(row, j) for j in self.numeric)
-
-    def is_clean_data(self, row: Row) -> bool:
-        if self.date is not None:
-            return self.is_data(row) and self.has_number(row)
-        clean = all(is_number(row.cell(j)) or self._missing(row, j) for j in self.numeric)
-        return clean and self.has_number(row)
-
-    def is_header(self, row: Row) -> bool:
-        return not self.has_number(row) and all(row.cell(j) for j in self.numeric)
-
-    def is_blank(self, row: Row) -> bool:
-        return all(map(self.options.is_missing, row.cells))
-
-    def is_damaged(self, row: Row) -> bool:
-        """Tell whether a row is data but for its date."""
-        if self.date is None or not self.has_number(row):
-            return False
-        cell = row.cell(self.date)
-        return bool(re.search(r"\d|^#", cell)) and not re.search(r"[^\W\d]{4}.*\s", cell)
-
-    def _missing(self, row: Row, position: int) -> bool:
-        return self.options.is_missing(row.cell(position))
-
-
 def find_layout(
     grid: Grid, options: Options, date: int | None, fits_date: Callable[[str], bool] = is_date
 ) -> Layout:
     """Find the first table of a grid, whose dates, if any, are in column `date`."""
     rows, doubts = grid.rows, list[str]()
-    shape = _Shape(date, fits_date, _numeric_columns(rows, date, fits_date, options), options)
+    shape = Shape(date, fits_date, numeric_columns(rows, date, fits_date, options), options)
     start = _first_row(rows, shape)
     above = [row for row in rows[:start] if any(row.cells)]
     body = _body(rows[start:], above, shape, doubts)
-    names = column_names(above, body, date, shape.numeric, options)
+    if date is None and len(body) == 1:
+        raise NoTableError(f"no rows of numbers were found but {body[0].quoted()}.")
+    width = max(len(row.cells) for row in body)
+    check_size(width * len(body))
+    used = [j for j in range(width) if any(row.cell(j) for row in body)]
+    header = header_row(above, used, date, shape.numeric, options)
+    names = column_names(header, above, used, body, date)
+    if above and above[-1] is not header and shape.has_number(above[-1]):
+        doubts.append(
+            f"the table was taken to start below {above[-1].quoted()}. Correct that line if it "
+            "is data."
+        )
+    if date is None and options.header == "infer":
+        _check_upright(header or body[0], shape)
     if grid.sep is not None:
+        if header and any(header.cells[width:]):
+            doubts.append(
+                f"the header, {header.quoted()}, has more cells than any row. Check that the "
+                "names fit their columns."
+            )
         _check_widths(body, grid.sep, doubts)
     return Layout(body, names, above, doubts)
 
 
-def mostly(test: Callable[[str], object], cells: Sequence[str], options: Options) -> bool:
-    """Tell whether at least half of the cells that are not missing pass a test."""
-    passed = [bool(test(cell)) for cell in cells if not options.is_missing(cell)]
-    return any(passed) and 2 * sum(passed) >= len(passed)
-
-
-def _numeric_columns(
-    rows: list[Row], date: int | None, fits_date: Callable[[str], bool], options: Options
-) -> list[int]:
-    def numeric(sample: Sequence[Row]) -> list[int]:
-        found = [
-            row
-            for row in sample
-            if (date is None or fits_date(row.cell(date)))
-            and any(is_number(cell) for j, cell in enumerate(row.cells) if j != date)
-        ]
-        columns: dict[int, list[str]] = {}
-        for row in spread(found):
-            for j, cell in enumerate(row.cells):
-                columns.setdefault(j, []).append(cell)
-        return [j for j in columns if j != date and mostly(is_number, columns[j], options)]
-
-    if found := numeric(spread(rows)) or numeric(rows):
-        return found
-    filled = next((row for row in rows if any(row.cells)), None)
-    if filled is None:
-        raise NoTableError("the file is empty. Download or export it again.")
-    raise NoTableError(
-        f"no rows of numbers were found in or below {filled.quoted()}. If there are some, "
-        "check sep= and date_column=."
-    )
-
-
-def _first_row(rows: list[Row], shape: _Shape) -> int:
+def _first_row(rows: list[Row], shape: Shape) -> int:
     header = shape.options.header
     floor = 0
     if isinstance(header, int):
@@ -134,27 +86,43 @@ def _first_row(rows: list[Row], shape: _Shape) -> int:
         raise NoTableError("no whole row of numbers was found. Check header= and sep=.")
     if shape.date is None and header == "infer" and _numbers_its_columns(rows, first):
         return first + 1
-    for i in range(first - 1, floor - 1, -1):
-        row = rows[i]
+    extend = _extend_undated if shape.date is None else _extend_dated
+    return floor + extend(rows[floor:first], shape)
+
+
+def _extend_dated(above: list[Row], shape: Shape) -> int:
+    """Return the start of the data, whose first dates may have no numbers."""
+    start = len(above)
+    for i, row in reversed(list(enumerate(above))):
         if not any(row.cells):
             continue
-        topmost = not any(any(other.cells) for other in rows[:i])
-        if shape.is_damaged(row) and not (topmost and header == "infer" and shape.date is None):
+        if shape.is_damaged(row):
             raise _bad_date(row, shape)
-        if shape.date is None:
-            # A name such as 2020 may stand in a header, and a title leaves other columns empty.
-            if not (shape.is_blank(row) or shape.has_number(row)) or (topmost and header):
-                break
-        elif not shape.is_data(row) or sum(map(bool, row.cells)) == len(row.cells) == 1:
-            if shape.has_number(row) and not row.cell(shape.date) and _has_header(rows[:i], shape):
-                raise _bad_date(row, shape)
+        if not shape.is_data(row) or len(row.cells) == 1:
             break
-        first = i
-    return first
+        start = i
+    return start
 
 
-def _has_header(rows: list[Row], shape: _Shape) -> bool:
-    return bool(rows) and shape.is_header(rows[-1])
+def _extend_undated(above: list[Row], shape: Shape) -> int:
+    """Return the start of the data, whose first rows may be missing or mistyped."""
+    start = len(above)
+    top = next((i for i, row in enumerate(above) if any(row.cells)), start)
+    # The top row is a title or the header, even if it holds a name such as 2020.
+    last = -1 if isinstance(shape.options.header, int) else top
+    if top < start and (shape.options.header is None or shape.is_blank(above[top])):
+        last = min(last, top - 1)
+    for i in range(start - 1, last, -1):
+        row = above[i]
+        if not any(row.cells):
+            start = i
+        elif shape.is_data(row) or shape.is_label_only(row):
+            if top < i and not any(above[i - 1].cells) and not shape.is_blank(row):
+                break  # An empty line parts a title from the header.
+            start = i
+        else:
+            break
+    return start
 
 
 def _numbers_its_columns(rows: list[Row], first: int) -> bool:
@@ -170,7 +138,7 @@ def _numbers_its_columns(rows: list[Row], first: int) -> bool:
     return True
 
 
-def _bad_date(row: Row, shape: _Shape) -> ReadError:
+def _bad_date(row: Row, shape: Shape) -> ReadError:
     cell = "" if shape.date is None else row.cell(shape.date)
     if cell and shape.has_number(row):
         if shape.options.date_format:
@@ -183,52 +151,54 @@ def _bad_date(row: Row, shape: _Shape) -> ReadError:
     )
 
 
-def _body(rows: list[Row], above: list[Row], shape: _Shape, doubts: list[str]) -> list[Row]:
+def _body(rows: list[Row], above: list[Row], shape: Shape, doubts: list[str]) -> list[Row]:
     """Collect the rows of data, and leave out no number without a word, totals apart."""
     body: list[Row] = []
     gap: list[Row] = []
     repeats = {tuple(row.cells) for row in above[-3:]}
     for row in rows:
-        if not shape.is_data(row) or (shape.date is None and _is_note(row, shape)):
+        if not shape.is_data(row) and (gap or not shape.is_label_only(row)):
             gap.append(row)
             continue
-        if gap:
-            text = [other for other in gap if not shape.is_blank(other)]
-            odd = [o for o in text if tuple(o.cells) not in repeats and o.cell(0)[:1] != "#"]
-            apart = len(text) < len(gap)
-            if text and apart and (odd or shape.date is None) and shape.is_header(text[-1]):
-                doubts.append(
-                    f"only the first table was read; another starts at {text[0].quoted()}. "
-                    f"Pass header={text[-1].line - 1} to read that one."
-                )
-                return body
-            if odd:
-                raise _bad_date(odd[0], shape)
-            if shape.date is None:
-                # Without dates, an empty row holds the place of a missing observation.
-                width = len(row.cells)
-                empty = (o for o in gap if not any(o.cells) and (o.cells or width == 1))
-                body += [Row(other.line, ("",) * width) for other in empty]
+        text = [other for other in gap if not shape.is_blank(other)]
+        odd = [o for o in text if tuple(o.cells) not in repeats and not shape.is_comment(o)]
+        apart = 0 < len(text) < len(gap)
+        if apart and (odd or shape.date is None) and shape.is_header(text[-1]):
+            doubts.append(
+                f"only the first table was read; another starts at {text[0].quoted()}. "
+                f"Pass header={text[-1].line - 1} to read that one."
+            )
             gap = []
+            break
+        if odd:
+            raise _bad_date(odd[0], shape)
+        if shape.date is None:
+            # Without dates, an empty row holds the place of a missing observation.
+            width = len(row.cells)
+            empty = [o for o in gap if not any(o.cells) and (len(o.cells) > 1 or width == 1)]
+            body += [Row(other.line, ("",) * width) for other in empty]
+        gap = []
         body.append(row)
     if shape.date is None:
-        while len(body) > 1 and any(map(_SUMMARY.match, body[-1].cells)):
+        if len(body) > 1 and _is_summary(body[-1]) and not _is_summary(body[0]):
             doubts.append(f"{body.pop().quoted()} was taken for a summary and left out.")
+        if blank := next((row for row in body if not any(row.cells)), None):
+            doubts.append(
+                f"the table has no dates, so empty lines, such as line {blank.line}, were read as "
+                "missing values. Remove them if they are not."
+            )
     _check_footer(gap, shape, doubts)
     return body
 
 
-def _is_note(row: Row, shape: _Shape) -> bool:
-    return not shape.has_number(row) and not shape.is_blank(row)
+def _is_summary(row: Row) -> bool:
+    return any(map(_SUMMARY.match, row.cells))
 
 
-def _check_footer(footer: list[Row], shape: _Shape, doubts: list[str]) -> None:
+def _check_footer(footer: list[Row], shape: Shape, doubts: list[str]) -> None:
     for row in footer:
-        if shape.date is None:
-            lost = any(re.search(r"^\S*\d|\d\S*$", row.cell(j)) for j in shape.numeric)
-        else:
-            lost = shape.has_number(row)
-        if not lost or any(map(_SUMMARY.match, row.cells)):
+        lost = shape.has_number(row) or (shape.date is None and row is footer[0] and any(row.cells))
+        if _is_summary(row) or not (lost or shape.is_damaged(row)):
             continue
         if row is footer[0] and shape.is_damaged(row):
             raise _bad_date(row, shape)
@@ -238,6 +208,18 @@ def _check_footer(footer: list[Row], shape: _Shape, doubts: list[str]) -> None:
         return
 
 
+def _check_upright(top: Row, shape: Shape) -> None:
+    """Refuse a table whose top row holds its dates or years."""
+    cells = [top.cell(j) for j in shape.numeric if top.cell(j)]
+    years = [int(cell) for cell in cells if re.fullmatch(r"(?:19|20)\d\d", cell)]
+    run = len(years) == len(cells) and {b - a for a, b in pairwise(years)} in ({1}, {-1})
+    if run or sum(map(is_date, cells)) > max(1, len(cells) / 2):
+        raise ReadError(
+            f"the dates run across {top.quoted()}. Transpose the table, to one row a date, or "
+            f"pass header={top.line - 1} to read it as it stands."
+        )
+
+
 def _check_widths(body: list[Row], sep: str, doubts: list[str]) -> None:
     """Find rows whose values may have slipped into other columns."""
     widths = Counter(len(row.cells) for row in body)
@@ -245,7 +227,7 @@ def _check_widths(body: list[Row], sep: str, doubts: list[str]) -> None:
         return
     usual = widths.most_common(1)[0][0]
     for row in body:
-        if len(row.cells) < usual or any(row.cells[usual:]):
+        if len(row.cells) < usual or any(map(is_number, row.cells[usual:])):
             problem = f"{row.quoted()} has {len(row.cells)} cells where most rows have {usual}"
             if sep == " " or len(row.cells) > usual:
                 raise ReadError(f"{problem}. Correct it: a cell that holds {sep!r} needs quotes.")

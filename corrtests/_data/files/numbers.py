@@ -21,14 +21,18 @@ _NUMBER = re.compile(
     rf"(?: ?(?P<after>%|{_CURRENCY}))?(?P<close>[-)])?"
 )
 _SCALES = {None: 0, "k": 3, "K": 3, "M": 6, "B": 9, "T": 12}
-_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?")
+_PLAIN = {
+    mark: re.compile(rf"-?[0-9]{{1,40}}(?:[{mark}][0-9]{{1,40}})?(?:[eE][+-]?[0-9][0-9]?)?")
+    for mark in ".,"
+}
+_NEARLY = re.compile(r"\D{0,8}\d+[.,]\d+\D{0,4}|[-+]?inf(?:inity)?", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<group>[{thousands} '\u2019])\d{{3}}(?:(?P=group)\d{{3}})*"
     indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
-    return re.compile(rf"(?:\d*|{grouped}|{indian})(?:[{decimal}]\d*)?")
+    return re.compile(rf"(?:\d*|{grouped}|{indian})(?:[{decimal}]\d*)?(?<!,)")
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -66,7 +70,12 @@ def _parse(cell: str) -> _Number | None:
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
-    return bool(_PLAIN.fullmatch(cell) or _parse(cell))
+    return bool(_PLAIN["."].fullmatch(cell) or _parse(cell))
+
+
+def is_nearly_number(cell: str) -> bool:
+    """Tell whether a cell is meant as a number, even if a flag or a word spoils it."""
+    return is_number(cell) or (len(cell) < 100 and bool(_NEARLY.fullmatch(cell)))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -80,15 +89,16 @@ def parse_numbers(
     lines: Sequence[int],
     decimal: str | None,
     marks_of_file: Callable[[], set[str]],
-    comma_separated: bool,
+    expects_point: bool,
 ) -> NDArray[np.float64]:
     """Read the cells of one column, none of which is missing.
 
     The decimal mark is `decimal`, or the one that the column proves, or the rest of the file.
     """
-    plain = decimal != "," and all(map(_PLAIN.fullmatch, cells))
-    if plain and any("." in cell and not _TWO_WAYS.fullmatch(cell) for cell in cells):
-        return np.array(list(map(float, cells)))
+    for plain in decimal or ".,":  # The quick way, for the usual file.
+        proven = any(plain in cell and not _TWO_WAYS.fullmatch(cell) for cell in cells)
+        if proven and all(map(_PLAIN[plain].fullmatch, cells)):
+            return np.array([float(cell.replace(",", ".")) for cell in cells])
 
     def where(i: int) -> str:
         return f"{quote(cells[i])} on line {lines[i]}"
@@ -104,7 +114,7 @@ def parse_numbers(
     _check_units(numbers, where)
     typed = {i: number for i, number in enumerate(numbers) if not isinstance(cells[i], Stored)}
     mark = _proven_mark(typed, decimal, where)
-    mark = mark or _borrowed_mark(typed, marks_of_file, comma_separated, where)
+    mark = mark or _borrowed_mark(typed, marks_of_file, expects_point, where)
     values = np.empty(len(numbers))
     for i, number in enumerate(numbers):
         digits = number.digits.translate(_TO_PYTHON[mark if i in typed else "."])
@@ -146,7 +156,7 @@ def _proven_mark(
 def _borrowed_mark(
     numbers: dict[int, _Number],
     marks_of_file: Callable[[], set[str]],
-    comma_separated: bool,
+    expects_point: bool,
     where: Callable[[int], str],
 ) -> str:
     """Settle a column of numbers such as 1,234 from the rest of the file."""
@@ -158,7 +168,7 @@ def _borrowed_mark(
         return next(iter(marks))
     # Between commas a point is the decimal mark, unless 998 stands beside 1.002.
     beside = any("," in n.digits or re.fullmatch(r"\d{3}", n.digits) for n in numbers.values())
-    if comma_separated and not marks and not beside:
+    if expects_point and not marks and not beside:
         return "."
     raise ReadError(
         f"{where(doubtful)} could have a decimal mark or a thousands mark, and nothing in the "

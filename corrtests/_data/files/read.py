@@ -54,7 +54,7 @@ def read_table(
         reads the rows in the file's order, without dates.
     date_format : str, optional
         A :meth:`~datetime.datetime.strptime` format, ``"excel"`` for a spreadsheet's serial
-        days, or ``"unix"`` for seconds since 1970.
+        days, or ``"unix"`` for seconds or milliseconds since 1970.
     dayfirst : bool, optional
         Whether ``01/02/2024`` is the first of February.
     na_values : str, float or a list of those, optional
@@ -194,7 +194,7 @@ def _read(path: str | os.PathLike[str], options: Options, take: Callable[[Table]
 def _only_table(sheets: dict[str, Grid], options: Options) -> Dated:
     """Return the table of the one sheet that has any, passing over sheets of notes."""
     if len(sheets) == 1:
-        return find_table(*sheets.values(), options)
+        return find_table(next(iter(sheets.values())), options)
     tables: dict[str, Dated | ReadError] = {}
     for title, grid in sheets.items():
         try:

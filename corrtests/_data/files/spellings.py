@@ -22,8 +22,8 @@ _MONTHS = (  # English, German, French, Spanish, Italian, Portuguese and Dutch
     "december dezember decembre diciembre dicembre dezembro",
 )
 _DATE_WORDS = re.compile(
-    r"\b(?:dates?|datum|fecha|datetime|timestamp|daten|caldt|datadate|tradedate|yyyymm(?:dd)?)\b"
-    r"|^(?:data|dato|\u0434\u0430\u0442\u0430|\u65e5\u671f|\u65e5\u4ed8|\ub0a0\uc9dc)$"
+    r"\b(?:dates?|datum|fecha|datetime|timestamp|caldt|datadate|tradedate|yyyymm(?:dd)?)\b"
+    r"|^(?:dato|\u0434\u0430\u0442\u0430|\u65e5\u671f|\u65e5\u4ed8|\ub0a0\uc9dc)$"
 )
 _PERIOD_WORDS = re.compile(
     r"\b(?:time|period|periode|year|quarter|month|week|day|jahr|monat|tag|zeit|annee|ano|dt|ds)\b"

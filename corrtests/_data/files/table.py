@@ -11,8 +11,8 @@ from corrtests._data.files.cells import Options, ReadError, fold, listed, quote,
 from corrtests._data.files.date_column import Dated
 from corrtests._data.files.dates import parse_dates
 from corrtests._data.files.header import find_column, unnamed
-from corrtests._data.files.layout import mostly
-from corrtests._data.files.numbers import decimal_marks, is_number, parse_numbers
+from corrtests._data.files.numbers import decimal_marks, is_nearly_number, parse_numbers
+from corrtests._data.files.shape import mostly
 
 _CLOSING = (  # in order of preference
     {"close", "close last", "closing price", "close price", "4 close"},
@@ -27,7 +27,10 @@ class Table:
     """A table whose columns are read on demand, so that a flaw in one spares the others."""
 
     def __init__(self, found: Dated, sep: str | None, options: Options, doubts: list[str]) -> None:
-        self.layout, self.sep, self.options, self.doubts = found.layout, sep, options, doubts
+        self.layout, self.options, self.doubts = found.layout, options, doubts
+        # Those who write 31.01.2024 write 1.234 for a thousand and more, even between commas.
+        dotted = bool(found.cells and re.match(r"\d+\.\d", found.cells[0]))
+        self.expects_point = sep == "," and not dotted
         self.lines = np.array([row.line for row in self.layout.body])
         self.names = {j: n for j, n in self.layout.names.items() if j not in found.positions}
         self.index: pd.Index = pd.RangeIndex(len(self.lines))
@@ -85,7 +88,7 @@ class Table:
         return [cell for cell in self.layout.cells(position) if not self.options.is_missing(cell)]
 
     def _is_numeric(self, position: int) -> bool:
-        return mostly(is_number, spread(self._present(position)), self.options)
+        return mostly(is_nearly_number, spread(self._present(position)), self.options)
 
     def _is_text(self, position: int) -> bool:
         return not self._is_numeric(position) and bool(self._present(position))
@@ -123,7 +126,7 @@ class Table:
                 self.lines[present].tolist(),
                 self.options.decimal,
                 lambda: self._marks,
-                comma_separated=self.sep == ",",
+                self.expects_point,
             )
         except ReadError as error:
             raise ReadError(f"in column {quote(self.names[position])}, {error}") from None
