@@ -141,7 +141,7 @@ def test_dask_uses_both_workers_and_sends_the_data_once(on_dask, tmp_path, prefe
 
     data = Counted(DATA)
     sums, pids = zip(*run(meet, data, count=800, prefer=prefer), strict=True)
-    assert list(sums) == 10 * SUMS
+    assert list(sums) == 20 * SUMS
     assert set(pids) == set(on_dask.run(os.getpid).values())
     assert data.sent == 1
 
