@@ -100,34 +100,50 @@ class Distances:
 
     def select(self, k: int) -> float:
         """Return the `k`-th smallest distance."""
+        repeated = np.count_nonzero(self.sorted[1:] == self.sorted[:-1])
+        source = _TiedDistances(self.sorted) if 2 * repeated > self.n else self
+        return source._search(k, self._first_guess(k))
+
+    def _search(self, k: int, trial: float) -> float:
+        """Narrow a bracket around rank `k`, starting at the distance `trial`."""
         n = self.n
-        few = n + 2000
-        # The answer lies in [low, high]; `below` pairs are under low and `upto` at most high.
+        few = n + 1000
+        # The answer lies in [low, high]; `below` distances are under low, `upto` at most high.
         low, below, starts = 0.0, 0, np.arange(1, n + 1)
         high, upto, stops = math.inf, math.comb(n, 2), np.full(n, n)
-        trial = self._first_guess(k)
-        last_trial, last_count, passes = 0.0, 0, 0
+        last_trial, last_count, passes = 0.0, self._pairs(below, starts), 0
+        if k <= last_count:
+            return 0.0
         while upto - below > few:
             if passes >= _INTERPOLATIONS or not low <= trial < high:
                 low, high = self._extremes(starts, stops)
                 if low == high:
                     return low
                 trial = _halfway(low, high)
-            count, ends = self.within(trial)
+            listed, ends = self.within(trial)
+            count = self._pairs(listed, ends)
             if count < k:
-                low, below, starts = math.nextafter(trial, math.inf), count, ends
+                low, below, starts = math.nextafter(trial, math.inf), listed, ends
             else:
-                high, upto, stops = trial, count, ends
+                high, upto, stops = trial, listed, ends
             # Aim a little past k, so that the next pass closes the bracket from the other side.
-            aim = k + (few if count < k else -few) // 4
+            aim = k + (few if count < k else -few) / 4 * count / max(listed, 1)
             step = (aim - count) / (count - last_count) if count != last_count else math.nan
             last_trial, last_count, trial = trial, count, trial + step * (trial - last_trial)
             passes += 1
         candidates = np.empty(upto - below + _LOOK_AHEAD)
         _list(self.padded, starts, stops, candidates)
-        candidates = candidates[: upto - below]
-        candidates.partition(k - below - 1)
-        return abs(float(candidates[k - below - 1]))
+        left = k - self._pairs(below, starts)
+        return abs(self._pick(candidates[: upto - below], left, starts, stops))
+
+    def _pairs(self, listed: int, ends: Array) -> int:
+        """Return how many pairs of observations a result of `within` stands for."""
+        return listed
+
+    def _pick(self, candidates: Array, k: int, starts: Array, stops: Array) -> float:
+        """Return the `k`-th smallest distance in the bracket."""
+        candidates.partition(k - 1)
+        return float(candidates[k - 1])
 
     def _first_guess(self, k: int) -> float:
         """Return the width of a central share of the values, about right for Gaussian data."""
@@ -141,6 +157,27 @@ class Distances:
         with np.errstate(over="ignore"):
             least, greatest = x[starts[rows]] - x[rows], x[stops[rows] - 1] - x[rows]
         return abs(float(least.min())), abs(float(greatest.max()))
+
+
+class _TiedDistances(Distances):
+    """The same search over the distinct values alone, each weighted by its frequency."""
+
+    def __init__(self, ordered: Array) -> None:
+        changes = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1
+        self.before = np.concatenate([[0], changes, [len(ordered)]])
+        self.weights = self.before[1:] - self.before[:-1]
+        self.observations = len(ordered)
+        super().__init__(ordered[self.before[:-1]])
+
+    def _pairs(self, listed: int, ends: Array) -> int:
+        return int(self.weights @ self.before[ends]) - math.comb(self.observations + 1, 2)
+
+    def _pick(self, candidates: Array, k: int, starts: Array, stops: Array) -> float:
+        sizes = stops - starts
+        columns = np.arange(len(candidates)) + (stops - sizes.cumsum()).repeat(sizes)
+        weights = self.weights.repeat(sizes) * self.weights[columns]
+        order = candidates.argsort()
+        return float(candidates[order[weights[order].cumsum().searchsorted(k)]])
 
 
 def _halfway(low: float, high: float) -> float:

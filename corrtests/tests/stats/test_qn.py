@@ -22,6 +22,7 @@ FINITE = st.floats(allow_nan=False, allow_infinity=False)
 SHAPES = {
     "normal": lambda rng, n: rng.normal(size=n),
     "cents": lambda rng, n: rng.normal(size=n).round(1),
+    "each thrice": lambda rng, n: rng.standard_cauchy(n).repeat(3)[:n],
     "mostly zero": lambda rng, n: rng.normal(size=n) * (rng.random(n) < 0.5),
     "signed zeros": lambda rng, n: rng.choice([0.0, -0.0, 5e-324], n),
     "all magnitudes": lambda rng, n: rng.choice([-1, 1], n) * 10 ** rng.uniform(-323, 308, n),
@@ -55,10 +56,11 @@ def test_awkward_samples_match_brute_force(shape, n, seed):
         assert distances.select(k) == expected[k - 1]
 
 
-def test_a_million_integers_have_a_known_answer():
+@pytest.mark.parametrize("copies", [1, 100])
+def test_a_million_integers_have_a_known_answer(copies):
     n = 1_000_000
-    x = np.random.default_rng(0).permutation(n).astype(float)
-    pairs_within = np.cumsum(np.arange(n - 1, 0, -1))
+    x = (np.random.default_rng(0).permutation(n) // copies).astype(float)
+    pairs_within = n * (copies - 1) // 2 + copies**2 * np.cumsum(np.arange(n // copies - 1, 0, -1))
     k = math.comb(n // 2 + 1, 2)
     assert Distances(x).select(rank(n, None)) == np.searchsorted(pairs_within, k) + 1
 
