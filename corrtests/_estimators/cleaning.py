@@ -14,6 +14,7 @@ WIDE = 1.75
 OUTLIER_SIZE = 2.5 * WIDE
 """About half of an error of this size is rejected."""
 
+_STANDS_OUT = 3.0
 _STARTUP_WINDOW = 100
 
 
@@ -33,9 +34,13 @@ class Cleaning(NamedTuple):
 
 
 def clean(
-    x: Array, ar: Array, ma: Array, scale: Array, *, width: float = WIDE, stationary: bool = True
+    x: Array, ar: Array, ma: Array, scale: Array, *, stationary: bool = True, strict: bool = False
 ) -> Cleaning:
-    """Filter a zero-mean series whose innovations have the local standard deviation `scale`."""
+    """Filter a zero-mean series whose innovations have the local standard deviation `scale`.
+
+    The `strict` filter is narrower, and rejects real shocks too.
+    """
+    width = 1.0 if strict else WIDE
     startup = np.flatnonzero(x == x)[: ar.size if stationary else 0]
     screened, sizes, shares = x, np.empty(0), []
     if startup.size:
@@ -45,7 +50,8 @@ def clean(
         shares = [kept_share(abs(size) / width) for size in sizes.tolist()]
         screened = x.copy()
         screened[startup] *= shares
-    resid, expected, _, kept = run(screened, ar, ma, width * scale, scale)
+    sigma = np.full(x.size, np.inf) if strict else scale
+    resid, expected, _, kept = run(screened, ar, ma, width * scale, sigma)
     size = resid / scale
     expected[startup], kept[startup], size[startup] = 0.0, shares, sizes
     missing = x != x
@@ -60,10 +66,15 @@ def find_outliers(
 ) -> Cleaning:
     """Filter a fitted series, given its plain residuals.
 
-    Outliers spill into the plain residuals and inflate their local scale, so a first pass that
-    rejects anything is followed by a second, on the scale of the filtered ones.
+    Outliers spill into the plain residuals and inflate their local scale. So a first pass rejects
+    every large error, and the second takes its scale from what is left.
     """
-    first = clean(x, ar, ma, local_scale(resid, ties), stationary=stationary)
-    if not (ar.size or ma.size) or not np.any((first.kept < 1) & (x == x)):
-        return first
-    return clean(x, ar, ma, local_scale(first.resid, ties), stationary=stationary)
+    scale = local_scale(resid, ties)
+    if (ar.size or ma.size) and np.any(np.abs(resid) > _STANDS_OUT * scale):
+        scale = rescale(clean(x, ar, ma, scale, stationary=stationary, strict=True), ties)
+    return clean(x, ar, ma, scale, stationary=stationary)
+
+
+def rescale(found: Cleaning, ties: Array) -> Array:
+    """Return the local scale of filtered residuals, without those that stand out."""
+    return local_scale(found.resid, ties | (np.abs(found.size) > _STANDS_OUT))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._estimators.cleaning import WIDE, clean
+from corrtests._estimators.cleaning import OUTLIER_SIZE, clean, rescale
 from corrtests._estimators.polynomials import lag_rows, stabilise
-from corrtests._estimators.recursion import NONE, residuals
+from corrtests._estimators.recursion import NONE, divide, residuals
 from corrtests._stats.scale import local_scale, robust_scale
 from corrtests._typing import Array
 
@@ -112,18 +112,21 @@ def fit_pilot(x: Array, ties: Array, order: int, *, robust: bool, centred: bool)
     pilot = _regress(clipped, present * (np.abs(filled) < 3.0), order, centred)
     ar = _best_ar(pilot)
     resid = residuals(x, ar, NONE)
-    last, width = robust_scale(resid, share), 1.0
-    for passes in range(_MAX_PASSES, 0, -1):
-        found = clean(x, ar, NONE, local_scale(resid, ties), width=width)
-        pilot = _regress(found.cleaned, found.kept, order, centred)
-        if width == WIDE:
+    last, local = robust_scale(resid, share), local_scale(resid, ties)
+    for _ in range(_MAX_PASSES):
+        found = clean(x, ar, NONE, local, strict=True)
+        ar = _best_ar(_regress(found.cleaned, found.kept, order, centred))
+        scale, local = robust_scale(found.resid, share), rescale(found, ties)
+        if scale > 0.97 * last:
             break
-        ar, resid = _best_ar(pilot), found.resid
-        scale = robust_scale(resid, share)
-        if scale > 0.97 * last or passes == 2:
-            width = WIDE
         last = scale
-    return pilot
+    found = clean(x, ar, NONE, local)
+    # A large shock may be the start of a patch of outliers, so its echo is taken out too.
+    shocks = (found.kept > 0.5) & (np.abs(found.size) > OUTLIER_SIZE)
+    if not shocks.any():
+        return _regress(found.cleaned, found.kept, order, centred)
+    echoes = divide(np.where(shocks, found.cleaned - found.expected, 0.0), ar)
+    return _regress(found.cleaned - echoes, found.kept * ~shocks, order, centred)
 
 
 def _best_ar(pilot: Pilot) -> Array:

@@ -10,7 +10,7 @@ from corrtests._typing import Array
 NONE = np.empty(0)
 
 _LONGEST_PATCH = 6
-_LOST_TRACK = 3.5**2
+_NO_ACCOUNT = 3.5**2
 
 
 class Pass(NamedTuple):
@@ -98,13 +98,14 @@ def _run(
             if rejected > _LONGEST_PATCH:
                 kept = 1.0
             elif kept < 1.0 and t + 1 < x.size and x[t + 1] == x[t + 1]:
-                # A real shock carries on into the next value; a bad value doesn't.
-                without = (x[t + 1] - state[0]) / sigma[t]
-                carried = without - cross[0] * error / (variance * sigma[t])
-                without *= without / (1.0 + cov[0, 0])
-                evidence = (without if without < _LOST_TRACK else _LOST_TRACK) - carried * carried
-                if evidence > 2.0:
-                    kept += (1.0 - kept) * (1.0 if evidence > 6.0 else (evidence - 2.0) / 4.0)
+                # Weigh three accounts of the next value by their squared errors: this one was
+                # a real shock, a single bad value, or the first of a patch, which costs extra.
+                following = (x[t + 1] - state[0]) / sigma[t]
+                shock = following - cross[0] * error / (variance * sigma[t])
+                patch = following - error / sigma[t]
+                single = following * following / (1.0 + cov[0, 0])
+                evidence = min(single, patch * patch + 6.0, _NO_ACCOUNT) - shock * shock
+                kept += (1.0 - kept) * min(max((evidence - 2.0) / 4.0, 0.0), 1.0)
             learnt = kept
         trace = 0.0
         for i in range(size):
