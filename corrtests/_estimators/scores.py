@@ -13,6 +13,7 @@ VOLATILITIES = ("constant", "local", "garch")
 _WIDE = make_psi("hampel")
 _ORDINARY = 8.0
 _LARGEST_SQUARE = 4.0
+_RIDGE = np.diag([0.005, 0.0005])
 
 
 @dataclass(frozen=True)
@@ -75,13 +76,16 @@ def _constant_scale(u: Array, ties: Array) -> float:
 
 
 def _locally_standardised(u: Array, ties: Array) -> tuple[Array, Array]:
-    """Centre at the mean of the ordinary values, not at a robust location.
+    """Centre at the precision-weighted mean of the ordinary values, not at a robust location.
 
     Under skew a robust location differs from the mean by a multiple of the current scale, so the
     scores' mean would move with volatility, and shared volatility would look like correlation.
     """
     u = u - quantile(u[~np.isnan(u)], 0.5)
-    u = u - u[np.abs(u) < _ORDINARY * local_scale(u, ties)].mean()
+    scale = local_scale(u, ties)
+    ordinary = np.abs(u) < _ORDINARY * scale
+    precision = scale[ordinary] ** -2.0
+    u = u - precision @ u[ordinary] / precision.sum()
     scale = local_scale(u, ties)
     return u / scale, scale
 
@@ -92,8 +96,14 @@ def _garch_standardised(u: Array, resistant: bool, ties: Array) -> Array:
 
 
 def _without_scale_effect(scores: Array, scale: Array) -> Array:
-    """Take out what is left of the mean's dependence on volatility: a quadratic in log scale."""
+    """Take out what is left of the mean's dependence on volatility: a quadratic in log scale.
+
+    A scale that hardly varies says nothing about volatility. When all moves have one size, it
+    even gives away each date's own sign. The ridge makes the regression ignore such a scale.
+    """
     log_scale = np.log(scale)
     log_scale -= log_scale.mean()
-    design = np.array([np.ones(scale.size), log_scale, log_scale**2])
-    return scores - np.linalg.lstsq(design @ design.T, design @ scores, rcond=1e-12)[0] @ design
+    design = np.array([log_scale, log_scale**2 - log_scale.var()])
+    return (
+        scores - np.linalg.solve(design @ design.T + scale.size * _RIDGE, design @ scores) @ design
+    )

@@ -64,11 +64,11 @@ class PairTests(Results):
 
     @cached_property
     def _correlogram(self) -> Correlogram:
-        robust, eta = self._settings.robust, self._settings.eta
+        variances, eta = self._settings.variances, self._settings.eta
         if eta is None:
-            return Correlogram.on_common_dates(*self._mean_scores, robust=robust)
+            return Correlogram.on_common_dates(*self._mean_scores, **variances)
         a, b = self._apply(lambda *args: standardise(*args)[0])
-        return Correlogram.on_common_dates(a, b, robust=robust, eta=eta)
+        return Correlogram.on_common_dates(a, b, eta=eta, **variances)
 
     def _null(self, direction: str, lags: str) -> str:
         x, y = self._sample.names
@@ -252,13 +252,15 @@ class PairTests(Results):
         'wti does not lead sp500 in mean'
         """
         lags = check_lead_lags("lags", self._lead_lags if lags is None else lags, self.nobs)
-        shape, robust = get_kernel(kernel), self._settings.robust
+        shape, variances = get_kernel(kernel), self._settings.variances
         x, y = self._scores(_checks.choice("moment", moment, MOMENTS))
-        leads = [lead_tests(f[None], s[None], lags, shape, robust) for f, s in [(y, x), (x, y)]]
+        leads = [
+            lead_tests(f[None], s[None], lags, shape, **variances) for f, s in [(y, x), (x, y)]
+        ]
         rows = [(lead.statistic.item(), lead.pvalue.item()) for lead in leads]
         same_date = self._correlogram
         if moment != "mean":
-            same_date = Correlogram.on_common_dates(x, y, robust=robust)
+            same_date = Correlogram.on_common_dates(x, y, **variances)
         square = same_date.at(np.zeros(1, dtype=int)).z.item() ** 2
         rows.append((square, chi2_sf(square, 1)))
         return lag_tools.causality_table(self._sample.names, moment, rows)

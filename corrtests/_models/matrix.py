@@ -131,7 +131,7 @@ class CorrelationMatrix:
                 'method="robust".',
             )
             warn(notes[-1])
-        corr, statistic, nobs = same_date_correlations(values, robust=settings.robust)
+        corr, statistic, nobs = same_date_correlations(values, **settings.variances)
         whitened = ("Correlations of", "the series" if order == (0, 0, 0) else "ARMA innovations")
         top = (*sample.facts(), settings.fact(), whitened)
         return CorrelationMatrixResults(names, corr, statistic, nobs, adjust, top, notes)

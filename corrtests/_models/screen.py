@@ -139,7 +139,7 @@ class LeadLagScreen:
         tiles = run_tasks(
             _test_tile,
             list(product(blocks, blocks)),
-            (values, nlags, kernel, settings.robust),
+            (values, nlags, kernel, settings.variances),
             n_jobs=n_jobs,
             progress=progress,
             label="Pairs",
@@ -157,6 +157,6 @@ class LeadLagScreen:
         return LeadLagScreenResults(names, *figures, nlags, adjust, skipped, top, notes)
 
 
-def _test_tile(shared: tuple[Array, int, str, bool], tile: tuple[slice, slice]) -> Leads:
-    scores, nlags, kernel, robust = shared
-    return lead_tests(scores[tile[0]], scores[tile[1]], nlags, get_kernel(kernel), robust)
+def _test_tile(shared: tuple[Array, int, str, dict[str, bool]], tile: tuple[slice, slice]) -> Leads:
+    scores, nlags, kernel, variances = shared
+    return lead_tests(scores[tile[0]], scores[tile[1]], nlags, get_kernel(kernel), **variances)

@@ -55,7 +55,7 @@ class SerialTests(Results):
 
     @cached_property
     def _correlogram(self) -> Correlogram:
-        return Correlogram.on_common_dates(self._scores, self._scores, robust=self._settings.robust)
+        return Correlogram.on_common_dates(self._scores, self._scores, **self._settings.variances)
 
     def _lag_figures(self, lags: Array) -> tuple[Array, Array]:
         """Return autocorrelations and standard errors. The classical one is 1 / sqrt(n)."""

@@ -60,6 +60,16 @@ class Settings:
         return self.cov_type == "robust"
 
     @property
+    def variances(self) -> dict[str, bool]:
+        """How sums of products are standardised, as the options of `Correlogram`.
+
+        No paper has both bounded scores and robust variances, so refining that case changes no
+        published statistic.
+        """
+        bounded = all(treatment.scoring.resistant for treatment in self.treatments)
+        return {"robust": self.robust, "refined": self.robust and bounded}
+
+    @property
     def eta(self) -> Psi | None:
         """The function applied to each product under Hampel's eta, or None under Mallows'."""
         first = self.treatments[0]

@@ -1,11 +1,12 @@
 """The cross-correlations of two score series, with their variances under the null."""
 
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from corrtests import _checks
+from corrtests._stats.hypothesis import small_sample_factor
 from corrtests._stats.kernels import default_lags
 from corrtests._stats.lagged import (
     clear_autocorrelations,
@@ -32,28 +33,31 @@ class Correlogram:
     """Correlations of a[t] with b[t - k], for centred scores that have NaN in their gaps.
 
     With `robust`, each sum of products is standardised by the root of its sum of squares
-    (Dalla, Giraitis and Phillips 2020). Otherwise the variance is that of independent series,
-    which gives Haugh's (1976) statistic. With `eta`, each product goes through that function.
+    (Dalla, Giraitis and Phillips 2020), and with `refined` it also takes `small_sample_factor`.
+    Otherwise the variance is that of independent series, which gives Haugh's (1976) statistic.
+    With `eta`, each product goes through that function.
     """
 
-    def __init__(self, a: Array, b: Array, *, robust: bool, eta: Psi | None = None) -> None:
+    def __init__(
+        self, a: Array, b: Array, *, robust: bool, refined: bool = False, eta: Psi | None = None
+    ) -> None:
         self._present = ~np.isnan(a), ~np.isnan(b)
         self._a, self._b = zero_filled(a), zero_filled(b)
-        self._eta = eta
+        self._refined, self._eta = refined, eta
         self._known: tuple[int, Lags] | None = None
         self.robust = robust
         self.length = a.size
         self.nobs = int(np.count_nonzero(self._present[0] & self._present[1]))
 
     @classmethod
-    def on_common_dates(cls, a: Array, b: Array, *, robust: bool, eta: Psi | None = None) -> Self:
+    def on_common_dates(cls, a: Array, b: Array, **options: Any) -> Self:
         """Cut two series to the span that both cover and, unless `eta` is given, centre them."""
         both = ~(np.isnan(a) | np.isnan(b))
         span = slice(both.argmax(), both.size - both[::-1].argmax())
         a, b = a[span], b[span]
-        if eta is None:
+        if options.get("eta") is None:
             a, b = a - np.nanmean(a), b - np.nanmean(b)
-        return cls(a, b, robust=robust, eta=eta)
+        return cls(a, b, **options)
 
     def at(self, lags: Array) -> Lags:
         """Return the figures at these lags."""
@@ -65,9 +69,11 @@ class Correlogram:
 
     def _compute(self, reach: int) -> Lags:
         pairs = self._pairs(reach)
-        sums, squares = self._sums(reach)
-        variance = squares if self.robust else pairs * self._mean_square
+        sums = self._sums(reach, 1)
+        variance = self._sums(reach, 2) if self.robust else pairs * self._mean_square
         root = np.sqrt(np.where(variance > 0, variance, np.nan))
+        if self._refined:
+            root /= small_sample_factor(sums / root, variance, self._sums(reach, 4))
         size = np.sqrt(np.prod([float(present.sum()) for present in self._present]))
         norm = size * np.sqrt(self._mean_square)
         return Lags(sums / norm, root / norm, sums / root, pairs / size)
@@ -77,21 +83,18 @@ class Correlogram:
             return self.length - np.abs(np.arange(-reach, reach + 1.0))
         return np.rint(lagged_sums(1.0 * self._present[0], 1.0 * self._present[1], reach))
 
-    def _sums(self, reach: int) -> tuple[Array, Array]:
-        """Return the sums of the products and of their squares."""
+    def _sums(self, reach: int, power: int) -> Array:
+        """Return the sums of the products' first, second or fourth powers."""
         if self._eta is None:
-            return lagged_sums(self._a, self._b, reach), lagged_sums(self._a**2, self._b**2, reach)
+            return lagged_sums(_power(self._a, power), _power(self._b, power), reach)
         _checks.memory(
             f"eta='hampel' at {2 * reach + 1:,} lags",
             (2 * reach + 1) * self.length,
             "Use eta='mallows', fewer lags, or a kernel that ends at its bandwidth.",
         )
         lags = np.arange(-reach, reach + 1)
-        sums = np.zeros((2, lags.size))
-        for dates in date_blocks(self.length, lags.size):
-            products = self._products(lags, dates)
-            sums += products.sum(axis=1), (products**2).sum(axis=1)
-        return sums[0], sums[1]
+        blocks = date_blocks(self.length, lags.size)
+        return np.sum([_power(self._products(lags, d), power).sum(axis=1) for d in blocks], axis=0)
 
     @cached_property
     def _mean_square(self) -> float:
@@ -100,7 +103,7 @@ class Correlogram:
             first, second = self._present
             return float(self._a @ self._a / first.sum() * (self._b @ self._b) / second.sum())
         reach = default_lags(self.nobs)
-        return float(self._sums(reach)[1].sum() / self._pairs(reach).sum())
+        return float(self._sums(reach, 2).sum() / self._pairs(reach).sum())
 
     def _products(self, lags: Array, dates: slice) -> Array:
         """Return a row of products for each of the sorted lags, dated by the later factor."""
@@ -141,7 +144,14 @@ class Correlogram:
         return clear_autocorrelations(self._a, reach), clear_autocorrelations(self._b, reach)
 
 
-def same_date_correlations(scores: Array, *, robust: bool) -> tuple[Array, Array, Array]:
+def _power(values: Array, power: int) -> Array:
+    """Raise to the power 1, 2 or 4 by squaring, which is many times faster than ** 4."""
+    return values if power == 1 else _power(values * values, power // 2)
+
+
+def same_date_correlations(
+    scores: Array, *, robust: bool, refined: bool
+) -> tuple[Array, Array, Array]:
     """Return the correlation, the z and the number of pairs at lag 0 for all rows of `scores`.
 
     Each pair is centred on the dates that it shares. The diagonal of z is NaN.
@@ -160,6 +170,8 @@ def same_date_correlations(scores: Array, *, robust: bool) -> tuple[Array, Array
         variance = squares @ squares.T + half + half.T
         variance += mean * mean.T * (4 * products - 3 * count * mean * mean.T)
     z = sums / np.sqrt(np.where(variance > 0, variance, np.nan))
+    if refined:
+        z *= small_sample_factor(z, squares @ squares.T, squares**2 @ (squares**2).T)
     corr = np.clip(sums / norm, -1, 1)
     np.fill_diagonal(corr, 1.0)
     np.fill_diagonal(z, np.nan)

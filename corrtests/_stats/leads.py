@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests import _checks
+from corrtests._stats.hypothesis import small_sample_factor
 from corrtests._stats.kernels import Kernel
 from corrtests._stats.lagged import date_blocks, lag_view, zero_filled
 from corrtests._stats.mixture import mixture_sf
@@ -48,8 +49,19 @@ def check_lead_lags(name: str, value: int, nobs: int) -> int:
     return lags
 
 
-def lead_tests(followers: Array, leaders: Array, lags: int, kernel: Kernel, robust: bool) -> Leads:
-    """Test every pair of a row of `followers` and a row of `leaders`: scores with NaN in gaps."""
+def lead_tests(
+    followers: Array,
+    leaders: Array,
+    lags: int,
+    kernel: Kernel,
+    *,
+    robust: bool,
+    refined: bool = False,
+) -> Leads:
+    """Test every pair of a row of `followers` and a row of `leaders`: scores with NaN in gaps.
+
+    `robust` and `refined` are as in `Correlogram`.
+    """
     present, leader_present = 1.0 * ~np.isnan(followers), 1.0 * ~np.isnan(leaders)
     followers, leaders = zero_filled(followers), zero_filled(leaders)
     own, other = lag_view(followers, lags)[:, 1:], lag_view(leaders, lags)[:, 1:]
@@ -67,6 +79,8 @@ def lead_tests(followers: Array, leaders: Array, lags: int, kernel: Kernel, robu
     sum_variance = quadratic[0] + (slopes * excess).sum(axis=-2)
     informative = sum_variance > 1e-10 * quadratic[0]
     z = informative * linear[..., -2, :] / np.sqrt(np.where(informative, sum_variance, 1.0))
+    if refined:
+        z *= small_sample_factor(z, quadratic[0], quadratic[2])
 
     nobs = present @ leader_present.T
     weights = kernel(np.arange(lags) / lags) ** 2
@@ -107,13 +121,13 @@ def _cross_sums(
     """Multiply each follower's series with each leader's lags, and sum over the dates.
 
     The first result is [follower, leader, row, lag], with these rows: the own lags, the own lags
-    times `variance`, and each of `series`. The second has the squares of the leader's lags, times
-    `variance` and times `present`, each as [follower, leader, lag].
+    times `variance`, and each of `series`. The second has three of [follower, leader, lag]: the
+    squares of the leader's lags times `variance`, times `present`, and the first's terms squared.
     """
     (followers, lags, length), leaders = own.shape, len(other)
     rows = 2 * lags + len(series)
     linear = np.zeros((followers * rows, leaders * lags))
-    quadratic = np.zeros((2 * followers, leaders * lags))
+    quadratic = np.zeros((3 * followers, leaders * lags))
     for dates in date_blocks(length, followers * rows + leaders * lags):
         right = np.ascontiguousarray(other[..., dates]).reshape(leaders * lags, -1)
         left = np.empty((followers, rows, right.shape[1]))
@@ -121,10 +135,12 @@ def _cross_sums(
         np.multiply(own[..., dates], variance[:, None, dates], out=left[:, lags : 2 * lags])
         left[:, 2 * lags :] = np.stack([values[:, dates] for values in series], axis=1)
         linear += left.reshape(followers * rows, -1) @ right.T
-        quadratic += np.concatenate([variance[:, dates], present[:, dates]]) @ (right**2).T
+        weights, squares = np.concatenate([variance[:, dates], present[:, dates]]), right**2
+        quadratic[: 2 * followers] += weights @ squares.T
+        quadratic[2 * followers :] += variance[:, dates] ** 2 @ (squares**2).T
     return (
         linear.reshape(followers, rows, leaders, lags).swapaxes(1, 2),
-        quadratic.reshape(2, followers, leaders, lags),
+        quadratic.reshape(3, followers, leaders, lags),
     )
 
 

@@ -84,13 +84,16 @@ def local_scale(u: Array, ties: Array | None = None) -> Array:
     """Return the standard deviation around each date of centred residuals. It is never zero.
 
     It is an exponentially weighted mean of the clipped |u| on both sides, without the date's
-    own. The first pass clips against the global scale, the second against the first. Dates
-    marked in `ties` (see `tied`) say nothing about the size of a move and are skipped.
+    own. The first pass clips against the global scale, the second against the first. The second
+    also skips far values, or the outliers of a patch would raise each other's scale and hide.
+    Dates marked in `ties` (see `tied`) say nothing about the size of a move and are skipped.
     """
     size = np.abs(u) if ties is None else np.where(ties, np.nan, np.abs(u))
-    scale: Array | float = robust_scale(size) or 1.0
-    prior = _NORMAL_MEAN_ABS * scale
-    for clip in (4.0, 3.0):
-        clipped = np.minimum(size, clip * scale)
-        scale = _neighbour_mean(clipped, _DECAY, prior, 0.05) / _NORMAL_MEAN_ABS
-    return np.asarray(scale)
+    overall = robust_scale(size) or 1.0
+
+    def average(values: Array) -> Array:
+        prior = _NORMAL_MEAN_ABS * overall
+        return _neighbour_mean(values, _DECAY, prior, 0.05) / _NORMAL_MEAN_ABS
+
+    first = average(np.minimum(size, 4 * overall))
+    return average(np.where(size > 4.5 * first, np.nan, np.minimum(size, 3 * first)))
