@@ -84,7 +84,8 @@ def _first_row(rows: list[Row], shape: Shape) -> int:
     first = next((i for i in range(floor, len(rows)) if shape.is_clean_data(rows[i])), None)
     if first is None:
         raise NoTableError("no whole row of numbers was found. Check header= and sep=.")
-    if shape.date is None and header == "infer" and _numbers_its_columns(rows, first):
+    followed = first + 1 < len(rows) and shape.is_data(rows[first + 1])
+    if shape.date is None and header == "infer" and followed and _numbers_its_columns(rows, first):
         return first + 1
     extend = _extend_undated if shape.date is None else _extend_dated
     return floor + extend(rows[floor:first], shape)
@@ -129,7 +130,7 @@ def _numbers_its_columns(rows: list[Row], first: int) -> bool:
     """Tell whether the first row is pandas' default header: 0, 1, 2 and so on."""
     cells = rows[first].cells
     labels = list(cells if cells[0] else cells[1:])
-    if first or len(rows) == 1 or labels != [str(j) for j in range(len(labels))]:
+    if first or labels != [str(j) for j in range(len(labels))]:
         return False
     if cells[0]:
         raise ReadError(

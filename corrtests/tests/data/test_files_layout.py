@@ -26,6 +26,7 @@ ROWS = "d,a,b\n2024-01-12,1,2\n2024-01-15,3,4\n2024-01-16,5,6\n"
         ("Week,x\n202401,1\n202402,2\n", "week number"),
         ('d,x\n13.01.2024,"1.234"\n14.01.2024,"1.235"\n', "decimal="),
         ("d,x,y\n2024-01-12,1.5*,1\n2024-01-15,2.5*,2\n", r"'1.5\*' on line 2"),
+        (";0\na;b\n", "no rows of numbers"),
         ("d,a,b\n", "no rows of numbers"),
         ("\n \n", "empty"),
         ("1,5\n2,5\n", "one number or several.*sep="),
