@@ -7,6 +7,8 @@ from corrtests._models.arma_results import RobustARMAResults
 from corrtests._models.bivariate import BivariateIndependence
 from corrtests._models.bivariate_results import BivariateIndependenceResults
 from corrtests._models.matrix import CorrelationMatrix, CorrelationMatrixResults
+from corrtests._models.multivariate import MultivariateIndependence
+from corrtests._models.multivariate_results import MultivariateIndependenceResults
 from corrtests._models.qn import qn_scale, robust_acf, robust_acovf, robust_ccf, robust_pacf
 from corrtests._models.qn_bands import plot_robust_acf, robust_acf_bands, robust_acovf_bands
 from corrtests._models.qn_theory import (
@@ -34,6 +36,8 @@ __all__ = [
     "HypothesisTest",
     "LeadLagScreen",
     "LeadLagScreenResults",
+    "MultivariateIndependence",
+    "MultivariateIndependenceResults",
     "RobustARMA",
     "RobustARMAResults",
     "SerialCorrelation",
