@@ -92,15 +92,19 @@ def fit_bmm(problem: Problem, start: Array) -> tuple[Solution, float, bool]:
     for _ in range(2):
         sigma = min(sigma, problem.scale(bounded_residuals(problem, sigma, start)))
     scale, best = _descend(problem, problem.residuals, start, sigma, True)
-    kinds: list[Callable[[Array], Array]] = [problem.residuals]
     if any(problem.order):
         filtered = _descend(problem, partial(bounded_residuals, problem, sigma), start, sigma, True)
         scale, best = min((scale, best), filtered, key=lambda found: found[0])
-        kinds.append(partial(bounded_residuals, problem, scale))
+    # The least scale is too small, by about 2 / n a parameter, and that costs efficiency.
+    scale *= 1 + 2 * start.size / np.count_nonzero(problem.y == problem.y)
+    kinds: list[Callable[[Array], Array]] = [
+        problem.residuals,
+        partial(bounded_residuals, problem, scale),
+    ]
     # An S-estimate is so inefficient that the pilot's start is often in the better basin.
     found = [
         (*_descend(problem, residuals, params, scale, False), bool(bounded))
-        for bounded, residuals in enumerate(kinds)
+        for bounded, residuals in enumerate(kinds[: 1 + any(problem.order)])
         for params in (best.params, start)
     ]
     least = min(loss for loss, _, _ in found)

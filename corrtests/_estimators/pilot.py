@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests._estimators.cleaning import OUTLIER_SIZE, clean, rescale
-from corrtests._estimators.polynomials import lag_rows, stabilise
+from corrtests._estimators.polynomials import stabilise
 from corrtests._estimators.recursion import NONE, divide, residuals
 from corrtests._stats.scale import local_scale, robust_scale
 from corrtests._typing import Array
@@ -82,10 +82,11 @@ def _regress(series: Array, kept: Array, order: int, centred: bool) -> Pilot:
     moments = np.zeros((order + 2, order + 2))
     for start in range(0, series.size - order, _BLOCK):
         block = series[start : start + order + _BLOCK]
-        rows = np.empty((order + 2, block.size))
-        rows[0], rows[-1] = centred, block
-        lag_rows(block, rows[1:-1])
-        rows = rows[:, order:] * np.sqrt(kept[start + order : start + block.size])
+        weights = np.sqrt(kept[start + order : start + block.size])
+        windows = np.ndarray((order + 1, weights.size), float, block, strides=block.strides * 2)
+        rows = np.empty((order + 2, weights.size))
+        rows[0], rows[-1] = centred * weights, block[order:] * weights
+        np.multiply(windows[-2::-1], weights, out=rows[1:-1])
         moments += rows @ rows.T
     # The ridge lets an exactly predictable series through.
     moments.flat[:: order + 3] += 1e-13 * (1 + moments.diagonal())
@@ -95,8 +96,8 @@ def _regress(series: Array, kept: Array, order: int, centred: bool) -> Pilot:
 def fit_pilot(x: Array, ties: Array, order: int, *, robust: bool, centred: bool) -> Pilot:
     """Fit autoregressions up to `order` to a series of about zero centre and unit scale.
 
-    A robust fit starts from the clipped series. It then filters and refits, with a narrow
-    filter for as long as that reduces the residuals' scale, and with the wide one at the end.
+    A robust fit starts from the clipped series. It then filters and refits, with the strict
+    filter for as long as that reduces the residuals' scale, and with the usual one at the end.
     """
     present = x == x
     filled = np.where(present, x, 0.0)
@@ -109,8 +110,7 @@ def fit_pilot(x: Array, ties: Array, order: int, *, robust: bool, centred: bool)
 
     share = np.count_nonzero(ties) / np.count_nonzero(present)
     clipped = np.clip(filled, -2.5, 2.5)
-    pilot = _regress(clipped, present * (np.abs(filled) < 3.0), order, centred)
-    ar = _best_ar(pilot)
+    ar = _best_ar(_regress(clipped, present * (np.abs(filled) < 3.0), min(order, 4), centred))
     resid = residuals(x, ar, NONE)
     last, local = robust_scale(resid, share), local_scale(resid, ties)
     for _ in range(_MAX_PASSES):

@@ -42,7 +42,9 @@ def scoring_slope(problem: Problem, params: Array, psi: Psi) -> Array:
         slope = zero_gaps(psi.weights(u))
     rows = instruments(problem, params, zero_gaps(psi(u)))
     rows *= slope / -scale
-    return rows @ slopes(problem.residuals, params, resid).T
+    return slopes(
+        lambda moved: rows @ zero_gaps(problem.residuals(moved)), params, rows @ zero_gaps(resid)
+    ).T
 
 
 def lag_weights(ar: Array, ma: Array, lags: int) -> Array:

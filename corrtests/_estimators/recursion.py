@@ -17,7 +17,7 @@ class Pass(NamedTuple):
     """One pass over a series. Each array has a value for every date."""
 
     resid: Array
-    """Prediction errors divided by `spread`; NaN during the start-up and in gaps."""
+    """Prediction errors, over `spread` where they were kept; NaN in the start-up and in gaps."""
     expected: Array
     """Predictions from the cleaned past."""
     spread: Array
@@ -114,7 +114,8 @@ def _run(
                 cov[i, j] -= learnt * cross[i] * cross[j] / variance
             trace += cov[i, i]
         uncertain = trace > 1e-15
-        out[0, t] /= spread
+        # The error of a rejected value is the outlier's, which a wider prediction didn't cause.
+        out[0, t] /= 1.0 + learnt * (spread - 1.0)
         out[2, t], out[3, t] = spread, kept
 
 
