@@ -15,6 +15,8 @@ from corrtests._typing import Array
 _BOUNDS = ((1e-6, 10.0), (0.0, 0.9999), (0.0, 1.0))
 _STARTS = [(1 - total, total, share) for total in (0.5, 0.9, 0.98) for share in (0.03, 0.1, 0.25)]
 _START_DECAY = 0.94
+_LEAST_GAIN = 2.0
+"""Twice the gain in log-likelihood over a constant variance, below which that is used."""
 
 
 @Compiled
@@ -45,8 +47,7 @@ def garch_volatility(u: Array, weights: Array | None = None) -> Array:
     weights = 1.0 * ~np.isnan(u) if weights is None else zero_filled(weights)
     squares = zero_filled(u) ** 2
     unit = weights @ squares / weights.sum()
-    # Rounding makes the optimiser take the same steps whatever the units of the data were.
-    squares = (squares / unit).astype(np.float32).astype(float)
+    squares /= unit
     early = weights * _START_DECAY ** np.minimum(np.cumsum(weights), 500)
     variances = np.full(u.size, max(early @ squares / early.sum(), 1e-3))
 
@@ -61,5 +62,7 @@ def garch_volatility(u: Array, weights: Array | None = None) -> Array:
     start = min(_STARTS, key=lambda parameters: objective(parameters)[0])
     options = {"ftol": 1e-15, "gtol": 1e-9}
     best = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=_BOUNDS, options=options)
-    objective(best.x)
+    # Without ARCH the likelihood is flat, and rounding would decide where the optimiser stops.
+    if weights.sum() - u.size * objective(best.x)[0] < _LEAST_GAIN:
+        variances[:] = 1.0
     return np.sqrt(unit * variances)

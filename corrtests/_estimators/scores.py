@@ -34,27 +34,38 @@ class Scoring:
         return f"{function} scores, {self.volatility} volatility"
 
 
-def standardise(u: Array, scoring: Scoring, ties: Array) -> tuple[Array, Array | None]:
+def standardise(
+    u: Array, scoring: Scoring, ties: Array, past_only: bool = False
+) -> tuple[Array, Array | None]:
     """Divide residuals by their scale. Return the scale too if it is the local one.
 
     `ties` marks the dates on which the series didn't move (`scale.tied`).
     """
     if scoring.volatility == "local":
-        return _locally_standardised(u, ties)
+        return _locally_standardised(u, ties, past_only)
     if scoring.volatility == "garch":
         u = _garch_standardised(u, scoring.resistant, ties)
     return u / _constant_scale(u, ties), None
 
 
-def mean_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
+def mean_scores(u: Array, scoring: Scoring, ties: Array, past_only: bool = False) -> Array:
     """Return centred scores of residuals, with NaN in the gaps."""
-    z, scale = standardise(u, scoring, ties)
+    z, scale = standardise(u, scoring, ties, past_only)
     scores = rank_scores(z, scoring.scores) if scoring.scores else scoring.psi(z)
     present = ~np.isnan(scores)
     scores = scores - scores[present].mean()
     if scale is not None:
         scores[present] = _without_scale_effect(scores[present], scale[present])
     return scores
+
+
+def lead_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
+    """Return scores for a test of who leads: their scale must not look ahead.
+
+    If today's shock moves tomorrow's volatility, a two-sided scale gives the scores a mean that
+    the past of a correlated series predicts.
+    """
+    return mean_scores(u, scoring, ties, past_only=True)
 
 
 def variance_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
@@ -75,23 +86,23 @@ def _constant_scale(u: Array, ties: Array) -> float:
     return robust_scale(u, float(ties[present].mean())) or 1.0
 
 
-def _locally_standardised(u: Array, ties: Array) -> tuple[Array, Array]:
+def _locally_standardised(u: Array, ties: Array, past_only: bool) -> tuple[Array, Array]:
     """Centre at the precision-weighted mean of the ordinary values, not at a robust location.
 
     Under skew a robust location differs from the mean by a multiple of the current scale, so the
     scores' mean would move with volatility, and shared volatility would look like correlation.
     """
     u = u - quantile(u[~np.isnan(u)], 0.5)
-    scale = local_scale(u, ties)
+    scale = local_scale(u, ties, past_only=past_only)
     ordinary = np.abs(u) < _ORDINARY * scale
     precision = scale[ordinary] ** -2.0
     u = u - precision @ u[ordinary] / precision.sum()
-    scale = local_scale(u, ties)
+    scale = local_scale(u, ties, past_only=past_only)
     return u / scale, scale
 
 
 def _garch_standardised(u: Array, resistant: bool, ties: Array) -> Array:
-    weights = _WIDE.weights(_locally_standardised(u, ties)[0]) ** 2 if resistant else None
+    weights = _WIDE.weights(_locally_standardised(u, ties, False)[0]) ** 2 if resistant else None
     return u / garch_volatility(u, weights)
 
 

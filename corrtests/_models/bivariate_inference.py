@@ -12,7 +12,7 @@ import pandas as pd
 
 from corrtests import _checks
 from corrtests._data.sample import Sample
-from corrtests._estimators.scores import mean_scores, standardise, variance_scores
+from corrtests._estimators.scores import lead_scores, mean_scores, standardise, variance_scores
 from corrtests._models import lags as lag_tools
 from corrtests._models.base import Results
 from corrtests._models.settings import Settings
@@ -23,11 +23,12 @@ from corrtests._stats.hypothesis import HypothesisTest, chi2_sf
 from corrtests._stats.kernels import get_bandwidth, get_kernel
 from corrtests._stats.leads import check_lead_lags, lead_tests, most_lead_lags
 from corrtests._typing import Array
+from corrtests._warnings import warn
 
 if TYPE_CHECKING:
     from corrtests._models.arma_results import RobustARMAResults
 
-MOMENTS = {"mean": mean_scores, "variance": variance_scores}
+MOMENTS = {"mean": lead_scores, "variance": variance_scores}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,16 +50,13 @@ class PairTests(Results):
         """The number of lags on each side in tables and plots."""
         return self._nlags
 
-    def _scores(self, moment: str) -> list[Array]:
-        return self._mean_scores if moment == "mean" else self._apply(MOMENTS[moment])
-
     @cached_property
     def _mean_scores(self) -> list[Array]:
         return self._apply(mean_scores)
 
     def _apply(self, score: Callable[..., Array]) -> list[Array]:
         return [
-            score(treatment.residuals(fit._fit), treatment.scoring, fit._fit.ties)
+            treatment.score(fit._fit, score)
             for treatment, fit in zip(self._settings.treatments, self._fits, strict=True)
         ]
 
@@ -253,11 +251,17 @@ class PairTests(Results):
         """
         lags = check_lead_lags("lags", self._lead_lags if lags is None else lags, self.nobs)
         shape, variances = get_kernel(kernel), self._settings.variances
-        x, y = self._scores(_checks.choice("moment", moment, MOMENTS))
-        leads = [
-            lead_tests(f[None], s[None], lags, shape, **variances) for f, s in [(y, x), (x, y)]
-        ]
-        rows = [(lead.statistic.item(), lead.pvalue.item()) for lead in leads]
+        x, y = self._apply(MOMENTS[_checks.choice("moment", moment, MOMENTS)])
+        rows: list[Any] = []
+        for i, follower, leader in [(1, y, x), (0, x, y)]:
+            settled = self._settings.treatments[i].settled(self._fits[i]._fit)
+            lead = lead_tests(follower[None], settled[None], leader[None], lags, shape, **variances)
+            rows.append((lead.statistic.item(), lead.pvalue.item()))
+        if np.isnan(rows).any():
+            warn(
+                "Too few values follow an unbroken stretch of their own past, so a direction has "
+                'no test. Use fewer lags, a lower order or missing="drop".'
+            )
         same_date = self._correlogram
         if moment != "mean":
             same_date = Correlogram.on_common_dates(x, y, **variances)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corrtests._data.sample import Sample
+from corrtests._estimators.fit import ArmaFit
 from corrtests._estimators.scores import mean_scores
 from corrtests._models import doubts
 from corrtests._models.arma import fit_sample
@@ -19,10 +20,11 @@ _MOST_NOTES = 3
 
 
 class Scored(NamedTuple):
-    """The scores of the usable columns, a row each; why the others are not; and the doubts."""
+    """The usable columns, with a row of scores each; why the others are not; and the doubts."""
 
     names: tuple[str, ...]
     scores: Array
+    fits: tuple[ArmaFit, ...]
     skipped: tuple[tuple[str, str], ...]
     notes: tuple[str, ...]
 
@@ -31,6 +33,7 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
     """Treat each column as one series of a pair. With `skip`, one that fails is set aside."""
     treatment = settings.treatments[0]
     scores, skipped = {}, list(sample.skipped)
+    fits: list[ArmaFit] = []
     ties: list[str] = []
     trouble: list[str] = []
     for i, name in enumerate(sample.names):
@@ -38,7 +41,7 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
         try:
             with warnings_as_notes(trouble):
                 fit = fit_sample(column, order, treatment.estimator)._fit
-            values = mean_scores(treatment.residuals(fit), treatment.scoring, fit.ties)
+            values = treatment.score(fit, mean_scores)
             doubts.check_scores([name], [values])
         except ValueError as error:
             if not skip:
@@ -46,6 +49,7 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
             skipped.append((name, str(error).removeprefix(f"{name!r} ")))
             continue
         scores[name] = values
+        fits.append(fit)
         ties += doubts.tie_note(name, column.values[:, 0], treatment.scoring)
     if len(scores) < 2:
         reasons = "".join(f" {name!r} {why.rstrip('.')}." for name, why in skipped[:_MOST_NOTES])
@@ -54,7 +58,9 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
         warn(note, EstimationWarning)
     notes = doubts.raise_doubts(sample, _first_few(ties), levels=not doubts.differences(order))
     notes += tuple(_first_few(trouble))
-    return Scored(tuple(scores), np.array(list(scores.values())), tuple(skipped), notes)
+    return Scored(
+        tuple(scores), np.array(list(scores.values())), tuple(fits), tuple(skipped), notes
+    )
 
 
 def _first_few(notes: list[str]) -> list[str]:

@@ -118,7 +118,7 @@ class CorrelationMatrix:
         sample = self._sample
         order = self._order or (settings.automatic_order() if method == "robust" else (0, 0, 0))
         _checks.memory("The correlation matrix", 8 * len(sample.names) ** 2, "Use fewer columns.")
-        names, values, _, notes = columns.score_columns(sample, order, settings, skip=False)
+        names, values, _, _, notes = columns.score_columns(sample, order, settings, skip=False)
         serial = [
             name
             for name, row in zip(names, values, strict=True)

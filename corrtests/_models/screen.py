@@ -7,14 +7,15 @@ import numpy as np
 
 from corrtests import _checks
 from corrtests._data.sample import align
+from corrtests._estimators.scores import lead_scores
 from corrtests._models import columns
 from corrtests._models.arma import parse_order
 from corrtests._models.screen_results import LeadLagScreenResults
 from corrtests._models.settings import is_auto, resolve
 from corrtests._parallel import run_tasks
+from corrtests._stats.correlogram import correlations_at
 from corrtests._stats.kernels import default_lags, get_kernel
 from corrtests._stats.leads import Leads, check_lead_lags, lead_tests
-from corrtests._typing import Array
 from corrtests._warnings import warn
 
 # A tile of pairs has about this many lagged series on each side.
@@ -132,14 +133,19 @@ class LeadLagScreen:
         nlags = check_lead_lags("nlags", default_lags(rows) if nlags is None else nlags, rows)
         _checks.memory("The table of pairs", 8 * len(sample.names) ** 2, "Screen fewer columns.")
         order = self._order or settings.automatic_order()
-        names, values, skipped, notes = columns.score_columns(sample, order, settings, skip=True)
+        names, plain, fits, skipped, notes = columns.score_columns(
+            sample, order, settings, skip=True
+        )
+        treatment = settings.treatments[0]
+        values = np.array([treatment.score(fit, lead_scores) for fit in fits])
+        settled = np.array([treatment.settled(fit) for fit in fits])
 
         size = min(max(_TILE_LAGS // nlags, 1), _TILE_SERIES)
         blocks = [slice(start, start + size) for start in range(0, len(names), size)]
         tiles = run_tasks(
             _test_tile,
             list(product(blocks, blocks)),
-            (values, nlags, kernel, settings.variances),
+            (values, settled, nlags, kernel, settings.variances),
             n_jobs=n_jobs,
             progress=progress,
             label="Pairs",
@@ -149,6 +155,7 @@ class LeadLagScreen:
         figures = [
             np.block([[tile[i] for tile in row] for row in grid]) for i in range(len(Leads._fields))
         ]
+        figures += correlations_at(plain, figures[-1])
         if skipped:
             listed = ", ".join(name for name, _ in skipped[:5]) + ", ..." * (len(skipped) > 5)
             notes += (f"These columns could not be used: {listed}. `skipped` says why.",)
@@ -157,6 +164,14 @@ class LeadLagScreen:
         return LeadLagScreenResults(names, *figures, nlags, adjust, skipped, top, notes)
 
 
-def _test_tile(shared: tuple[Array, int, str, dict[str, bool]], tile: tuple[slice, slice]) -> Leads:
-    scores, nlags, kernel, variances = shared
-    return lead_tests(scores[tile[0]], scores[tile[1]], nlags, get_kernel(kernel), **variances)
+def _test_tile(shared: tuple[Any, ...], tile: tuple[slice, slice]) -> Leads:
+    scores, settled, nlags, kernel, variances = shared
+    followers, leaders = tile
+    return lead_tests(
+        scores[followers],
+        settled[followers],
+        scores[leaders],
+        nlags,
+        get_kernel(kernel),
+        **variances,
+    )

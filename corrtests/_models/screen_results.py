@@ -136,7 +136,9 @@ class LeadLagScreenResults(Results):
             notes.append(CLOSING_TIMES)
         if untested := pairs["pvalue"].isna().sum():
             least = OBSERVATIONS_PER_LAG * self.nlags
-            notes.append(f"{untested:,} ordered pairs share under {least} dates and have no test.")
+            notes.append(
+                f"{untested:,} ordered pairs share under {least} usable dates and have no test."
+            )
         found = ("Found", f"{self._found(alpha)} ({self._adjust})")
         header = ["leader", "follower", "lag", "corr", "statistic", "p-value", "q-value", "nobs"]
         tables = [

@@ -1,15 +1,22 @@
 """Each published method as a record of settings, and the keywords of `fit` that override it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from corrtests import _checks
 from corrtests._estimators import fit
+from corrtests._estimators.cleaning import WIDE
+from corrtests._estimators.recursion import divide
 from corrtests._estimators.scores import VOLATILITIES, Scoring
 from corrtests._stats.psi import RANK_SCORES, Psi, make_psi
 from corrtests._typing import Array
 
 COV_TYPES = ("robust", "nonrobust")
+_SLIGHT_RELIANCE = 0.1
+_MA_MEMORY = 20
 
 
 class Method(NamedTuple):
@@ -44,6 +51,27 @@ class Treatment:
     def residuals(self, model: fit.ArmaFit) -> Array:
         """Return the residuals that are tested."""
         return model.filtered_resid if self.filtered else model.resid
+
+    def score(self, model: fit.ArmaFit, function: Callable[..., Array]) -> Array:
+        """Apply one of the functions of `_estimators.scores` to the residuals."""
+        return function(self.residuals(model), self.scoring, model.ties)
+
+    def settled(self, model: fit.ArmaFit) -> Array:
+        """Mark the residuals whose prediction rests on no gap and no suspect value.
+
+        The others hold a part of the unknown value, which a correlated series has already seen.
+        It would seem to lead.
+        """
+        unknown = np.isnan(model.errors)
+        unknown[: unknown.argmin()] = False
+        if self.filtered and any(model.order):
+            unknown |= np.abs(model.cleaning.size) > 2 * WIDE
+        if not unknown.any():
+            return ~unknown
+        polynomial = np.concatenate([[1.0], -model.levels_ar, np.zeros(_MA_MEMORY)])
+        reliance = np.abs(divide(polynomial, -model.ma)) > _SLIGHT_RELIANCE
+        reliance[0] = False
+        return np.convolve(unknown, 1.0 * reliance)[: unknown.size] == 0
 
 
 @dataclass(frozen=True)

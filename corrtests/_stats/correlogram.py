@@ -176,3 +176,15 @@ def same_date_correlations(
     np.fill_diagonal(corr, 1.0)
     np.fill_diagonal(z, np.nan)
     return (corr + corr.T) / 2, (z + z.T) / 2, nobs.astype(int)
+
+
+def correlations_at(scores: Array, lags: Array) -> tuple[Array, Array]:
+    """Return the correlation of row i with row j at lags[i, j] > 0, and the dates they share."""
+    present, values = 1.0 * ~np.isnan(scores), zero_filled(scores)
+    sums = np.zeros(lags.shape)
+    for lag in np.unique(lags):
+        np.copyto(sums, values[:, lag:] @ values[:, :-lag].T, where=lags == lag)
+    squares = values**2 @ present.T
+    norm = np.sqrt(squares * squares.T)
+    corr = np.clip(sums / np.where(norm > 0, norm, np.nan), -1, 1)
+    return corr, (present @ present.T).astype(int)

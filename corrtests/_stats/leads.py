@@ -27,8 +27,6 @@ class Leads(NamedTuple):
     statistic: Array
     pvalue: Array
     lag: Array
-    corr: Array
-    nobs: Array
 
 
 def most_lead_lags(nobs: int) -> int:
@@ -51,6 +49,7 @@ def check_lead_lags(name: str, value: int, nobs: int) -> int:
 
 def lead_tests(
     followers: Array,
+    settled: Array,
     leaders: Array,
     lags: int,
     kernel: Kernel,
@@ -60,9 +59,10 @@ def lead_tests(
 ) -> Leads:
     """Test every pair of a row of `followers` and a row of `leaders`: scores with NaN in gaps.
 
-    `robust` and `refined` are as in `Correlogram`.
+    A follower is predicted only on the dates that `settled` marks. `robust` and `refined` are as
+    in `Correlogram`.
     """
-    present, leader_present = 1.0 * ~np.isnan(followers), 1.0 * ~np.isnan(leaders)
+    present, leader_present = 1.0 * (settled & ~np.isnan(followers)), 1.0 * ~np.isnan(leaders)
     followers, leaders = zero_filled(followers), zero_filled(leaders)
     own, other = lag_view(followers, lags)[:, 1:], lag_view(leaders, lags)[:, 1:]
     inverse, resid = _own_regression(followers, own, present)
@@ -72,13 +72,13 @@ def lead_tests(
     variance = resid**2 if robust else present * (resid**2).sum(axis=1, keepdims=True) / count
     variance *= count / np.maximum(count - lags - 1, 1)
 
-    linear, quadratic = _cross_sums(own, other, present, variance, [resid, followers])
+    linear, quadratic = _cross_sums(own, other, present, variance, resid)
     with_own, weighted_with_own = linear[..., :lags, :], linear[..., lags : 2 * lags, :]
     slopes = inverse[:, None] @ with_own
     excess = _gram(own, variance)[:, None] @ slopes - 2 * weighted_with_own
     sum_variance = quadratic[0] + (slopes * excess).sum(axis=-2)
     informative = sum_variance > 1e-10 * quadratic[0]
-    z = informative * linear[..., -2, :] / np.sqrt(np.where(informative, sum_variance, 1.0))
+    z = informative * linear[..., -1, :] / np.sqrt(np.where(informative, sum_variance, 1.0))
     if refined:
         z *= small_sample_factor(z, quadratic[0], quadratic[2])
 
@@ -90,11 +90,7 @@ def lead_tests(
     for pair in zip(*np.nonzero(_clearly_correlated(correlation, nobs)), strict=True):
         pvalue[pair] = mixture_sf(statistic[pair], weighted_eigenvalues(correlation[pair], weights))
 
-    strongest = np.abs(z).argmax(axis=-1)
-    sums = np.take_along_axis(linear[..., -1, :], strongest[..., None], axis=-1)[..., 0]
-    norm = np.sqrt((followers**2 @ leader_present.T) * (present @ (leaders**2).T))
-    corr = np.clip(sums / np.where(norm > 0, norm, np.nan), -1, 1)
-    return Leads(statistic, pvalue, strongest + 1, corr, nobs.astype(int))
+    return Leads(statistic, pvalue, np.abs(z).argmax(axis=-1) + 1)
 
 
 def _gram(lagged: Array, weights: Array | None = None) -> Array:
@@ -111,21 +107,21 @@ def _gram(lagged: Array, weights: Array | None = None) -> Array:
 def _own_regression(followers: Array, own: Array, present: Array) -> tuple[Array, Array]:
     """Regress each follower on its lags; return the inverse Gram matrices and the residuals."""
     inverse = np.linalg.pinv(_gram(own, present), 1e-12, hermitian=True)
-    slopes = np.einsum("ijk,ik->ij", inverse, np.einsum("ikt,it->ik", own, followers))
+    slopes = np.einsum("ijk,ik->ij", inverse, np.einsum("ikt,it->ik", own, present * followers))
     return inverse, present * (followers - np.einsum("ik,ikt->it", slopes, own))
 
 
 def _cross_sums(
-    own: Array, other: Array, present: Array, variance: Array, series: list[Array]
+    own: Array, other: Array, present: Array, variance: Array, resid: Array
 ) -> tuple[Array, Array]:
     """Multiply each follower's series with each leader's lags, and sum over the dates.
 
     The first result is [follower, leader, row, lag], with these rows: the own lags, the own lags
-    times `variance`, and each of `series`. The second has three of [follower, leader, lag]: the
+    times `variance`, and `resid`. The second has three of [follower, leader, lag]: the
     squares of the leader's lags times `variance`, times `present`, and the first's terms squared.
     """
     (followers, lags, length), leaders = own.shape, len(other)
-    rows = 2 * lags + len(series)
+    rows = 2 * lags + 1
     linear = np.zeros((followers * rows, leaders * lags))
     quadratic = np.zeros((3 * followers, leaders * lags))
     for dates in date_blocks(length, followers * rows + leaders * lags):
@@ -133,7 +129,7 @@ def _cross_sums(
         left = np.empty((followers, rows, right.shape[1]))
         np.multiply(own[..., dates], present[:, None, dates], out=left[:, :lags])
         np.multiply(own[..., dates], variance[:, None, dates], out=left[:, lags : 2 * lags])
-        left[:, 2 * lags :] = np.stack([values[:, dates] for values in series], axis=1)
+        left[:, -1] = resid[:, dates]
         linear += left.reshape(followers * rows, -1) @ right.T
         weights, squares = np.concatenate([variance[:, dates], present[:, dates]]), right**2
         quadratic[: 2 * followers] += weights @ squares.T

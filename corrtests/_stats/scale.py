@@ -10,6 +10,7 @@ MANY_TIES = 0.2
 """Above this share of tied values, the median of |u| no longer measures the spread."""
 
 _DECAY = 0.9
+_PAST_DECAY = 0.93
 _NORMAL_MEAN_ABS = float(np.sqrt(2 / np.pi))
 
 
@@ -61,39 +62,37 @@ def robust_scale(u: Array, ties: float = 0.0) -> float:
 
 
 @Compiled
-def _neighbour_mean(values: Array, decay: float, prior: float, prior_weight: float) -> Array:
-    """Average the other dates' values with weights decay ** distance, skipping gaps."""
-    n = values.size
-    totals, weights = np.empty(n), np.empty(n)
-    total = weight = 0.0
-    for t in range(n):
-        totals[t], weights[t] = total, weight
+def _running_sums(values: Array, decay: float, total: float, weight: float, sums: Array) -> None:
+    """Add each date's discounted sum of the earlier values, and of their weights, to `sums`."""
+    for t in range(values.size):
+        sums[0, t] += total
+        sums[1, t] += weight
         if not np.isnan(values[t]):
             total, weight = decay * total + values[t], decay * weight + 1.0
-    total = weight = 0.0
-    for t in range(n - 1, -1, -1):
-        totals[t] = (totals[t] + total + prior_weight * prior) / (
-            weights[t] + weight + prior_weight
-        )
-        if not np.isnan(values[t]):
-            total, weight = decay * total + values[t], decay * weight + 1.0
-    return totals
 
 
-def local_scale(u: Array, ties: Array | None = None) -> Array:
+def local_scale(u: Array, ties: Array | None = None, *, past_only: bool = False) -> Array:
     """Return the standard deviation around each date of centred residuals. It is never zero.
 
-    It is an exponentially weighted mean of the clipped |u| on both sides, without the date's
-    own. The first pass clips against the global scale, the second against the first. The second
-    also skips far values, or the outliers of a patch would raise each other's scale and hide.
-    Dates marked in `ties` (see `tied`) say nothing about the size of a move and are skipped.
+    It is an exponentially weighted mean of the clipped |u| on both sides, or with `past_only` on
+    the earlier side, without the date's own. The first pass clips against the global scale, the
+    second against the first. The second also skips far values, or the outliers of a patch would
+    raise each other's scale and hide. Dates marked in `ties` (see `tied`) say nothing about the
+    size of a move and are skipped.
     """
     size = np.abs(u) if ties is None else np.where(ties, np.nan, np.abs(u))
     overall = robust_scale(size) or 1.0
+    prior = _NORMAL_MEAN_ABS * overall
 
     def average(values: Array) -> Array:
-        prior = _NORMAL_MEAN_ABS * overall
-        return _neighbour_mean(values, _DECAY, prior, 0.05) / _NORMAL_MEAN_ABS
+        sums = np.zeros((2, size.size))
+        if past_only:
+            _running_sums(values, _PAST_DECAY, 3 * prior, 3.0, sums)
+        else:
+            _running_sums(values[::-1].copy(), _DECAY, 0.0, 0.0, sums)
+            sums = sums[:, ::-1].copy()
+            _running_sums(values, _DECAY, 0.0, 0.0, sums)
+        return (sums[0] + 0.05 * prior) / (_NORMAL_MEAN_ABS * (sums[1] + 0.05))
 
     first = average(np.minimum(size, 4 * overall))
     return average(np.where(size > 4.5 * first, np.nan, np.minimum(size, 3 * first)))

@@ -1,0 +1,117 @@
+"""Quick slices of the validation studies. Bounds are about three standard errors wide."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import corrtests as ct
+from corrtests import simulate
+
+
+def rates(test, design, draws=300):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ct.CorrtestsWarning)
+        return simulate.rejection_rates(test, design, draws=draws, rng=0)["rate"]
+
+
+def troubled(rng, corr=0.0):
+    """Shared volatility, autocorrelation and shared outliers together."""
+    noise = simulate.innovations(300, 2, corr=corr, rng=rng)
+    values = simulate.varma(simulate.stochastic_volatility(noise, shared=True, rng=rng), ar=0.5)
+    return tuple(simulate.additive_outliers(values, rate=0.01, size=10, shared=True, rng=rng).T)
+
+
+def ticks(rng):
+    return tuple(0.25 * np.round(0.4 * rng.normal(size=(2, 150))))
+
+
+def patches(rng):
+    values = simulate.varma(rng.normal(size=(600, 2)), ar=0.5)
+    options = {"length": 3, "rate": 0.02, "size": 10, "shared": True}
+    return tuple(simulate.patchy_outliers(values, rng=rng, **options).T)
+
+
+@pytest.mark.parametrize("design", [troubled, ticks, patches])
+def test_the_default_holds_its_level(design):
+    rate = rates(lambda x, y: ct.BivariateIndependence(x, y).fit(), design)
+    assert rate.between(0.015, 0.09).all()
+
+
+def test_the_classical_test_does_not():
+    rate = rates(lambda x, y: ct.BivariateIndependence(x, y).fit("classical"), troubled, 40)
+    assert (rate > 0.6).all()
+
+
+def test_directions_hold_their_level_beside_a_correlation_at_lag_0():
+    def test(x, y):
+        return ct.BivariateIndependence(x, y).fit().test_causality()
+
+    rate = rates(test, lambda rng: troubled(rng, 0.7))
+    assert rate[["x->y", "y->x"]].between(0.015, 0.09).all()
+    assert rate["instantaneous"] == 1
+
+
+def test_an_autocorrelated_leader_that_is_not_whitened():
+    def test(x, y):
+        res = ct.BivariateIndependence(x, y).fit("dalla")
+        return {"headline": res, "lead": res.test_causality().loc["y->x", "pvalue"]}
+
+    def design(rng):
+        return rng.normal(size=500), simulate.varma(rng.normal(size=500), ar=0.8)
+
+    assert rates(test, design, 600).between(0.025, 0.08).all()
+
+
+def test_volatility_spillover_is_found_in_its_own_direction():
+    def test(x, y):
+        return ct.BivariateIndependence(x, y, order=(0, 0)).fit().test_causality(moment="variance")
+
+    def design(rng):
+        values = simulate.garch(rng.normal(size=(2000, 2)), spillover=[[0, 0.3], [0, 0]])
+        return tuple(
+            simulate.additive_outliers(values, rate=0.005, size=30, shared=True, rng=rng).T
+        )
+
+    rate = rates(test, design, 100)
+    assert rate["x->y"] < 0.12
+    assert rate["y->x"] > 0.5
+
+
+def test_random_signs_on_real_returns(returns):
+    x, y = returns[["sp500", "nasdaq"]].to_numpy()[2000:3000].T
+
+    def test(x, y):
+        res = ct.BivariateIndependence(x, y).fit()
+        return {"robust": res, "classical": res.classical}
+
+    rate = rates(test, lambda rng: (x, y * rng.choice([-1, 1], y.size)), 200)
+    assert 0.01 < rate["robust"] < 0.1 < 0.4 < rate["classical"]
+
+
+def test_a_slice_of_table_2_of_duchesne_and_roy():
+    def design(rng):
+        values = simulate.varma(rng.normal(size=(150, 2)), ar=0.5, burn=50)
+        values[[25, 75, 50, 50], [0, 1, 0, 1]] += [-10, -10, 10, 10]
+        return tuple(values.T)
+
+    def test(x, y):
+        model = ct.BivariateIndependence(x, y, order=(1, 0))
+        fits = {"ls": model.fit("classical"), "bisquare": model.fit("duchesne-roy")}
+        return {f"S {name}": res.test_portmanteau(5) for name, res in fits.items()} | {
+            f"Q {name}": res.test_kernel("bartlett", 5) for name, res in fits.items()
+        }
+
+    paper = np.array([0.3159, 0.0472, 0.9480, 0.0740])
+    allowed = 0.01 + 3 * np.sqrt(paper * (1 - paper) / 500)
+    assert (np.abs(rates(test, design, 500) - paper) < allowed).all()
+
+
+def test_residuals_of_a_fitted_model_under_garch():
+    def test(y):
+        return ct.SerialCorrelation(ct.RobustARMA(y, order=(2, 0)).fit("ls")).fit("dalla", nlags=4)
+
+    def design(rng):
+        return simulate.varma(simulate.garch(rng.normal(size=600), alpha=0.3, beta=0.6), ar=0.5)
+
+    assert rates(test, design, 400).between(0.02, 0.085).all()

@@ -1,0 +1,86 @@
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import corrtests as ct
+from corrtests import simulate
+from corrtests._models import screen
+from corrtests.tests.cluster import cluster, workers_ended  # noqa: F401
+
+
+@pytest.fixture
+def market(monkeypatch):
+    """Five series in several tiles. a leads b by 2."""
+    monkeypatch.setattr(screen, "_TILE_SERIES", 2)
+    noise = simulate.innovations(500, 5, corr=0.4, rng=0)
+    noise[2:, 1] += 0.5 * noise[:-2, 0]
+    values = simulate.varma(noise, ar=np.diag([0, 0.2, 0.6, 0, -0.4]))
+    return pd.DataFrame(values, pd.bdate_range("2020-01-01", periods=500), list("abcde"))
+
+
+def by_pair(res):
+    return res.to_frame().set_index(["leader", "follower"])
+
+
+@pytest.mark.parametrize("method", ["robust", "duchesne-roy", "dalla", "classical"])
+def test_each_row_is_the_pairs_test(market, method):
+    table = by_pair(ct.LeadLagScreen(market).fit(method))
+    assert len(table) == 20
+    for (leader, follower), row in table.iterrows():
+        pair = ct.BivariateIndependence(market[leader], market[follower]).fit(method)
+        expected = pair.test_causality().loc["x->y"]
+        assert_allclose([row.statistic, row.pvalue], [expected.statistic, expected.pvalue], 1e-9)
+        assert_allclose(row["corr"], pair.ccf[-int(row.lag)], atol=0.002)
+        assert row.nobs == pair.nobs
+
+
+def test_the_lead_is_ranked_first(market):
+    res = ct.LeadLagScreen(market).fit()
+    table = res.to_frame()
+    assert table.loc[0, ["leader", "follower", "lag"]].tolist() == ["a", "b", 2]
+    assert_allclose(table["qvalue"], stats.false_discovery_control(table["pvalue"]))
+    assert_allclose(res.plot().axes[0].images[0].get_array()[0, 1], -np.log10(table["qvalue"][0]))
+
+
+def test_pairs_use_their_own_overlap(market):
+    ragged = market.copy()
+    ragged.iloc[:300, 0] = ragged.iloc[310:, 2] = np.nan
+    res = ct.LeadLagScreen(ragged, order=(0, 0)).fit()
+    table, whole = by_pair(res), by_pair(ct.LeadLagScreen(market, order=(0, 0)).fit())
+    assert table.loc[("a", "b"), ["lag", "nobs"]].tolist() == [2, 200]
+    assert_allclose(table.loc[("d", "e"), "pvalue"], whole.loc[("d", "e"), "pvalue"])
+    assert np.isnan(table.loc[("a", "c"), "pvalue"])
+    assert "2 ordered pairs share under 36 usable dates" in str(res.summary())
+
+
+def test_unusable_columns_are_listed(market):
+    data = market.assign(flat=1.0, text="a", empty=np.nan, line=np.arange(500.0))
+    with pytest.warns(ct.CorrtestsWarning) as caught:
+        res = ct.LeadLagScreen(data).fit("classical")
+    assert "could not be used" in str(caught[-1].message)
+    assert set(res.skipped.index) == {"flat", "text", "empty", "line"}
+    assert "constant" in res.skipped["flat"]
+    expected = ct.LeadLagScreen(market).fit("classical").to_frame()
+    pd.testing.assert_frame_equal(res.to_frame(), expected)
+
+
+def test_exog_removes_a_common_factor(market):
+    factor = pd.Series(simulate.innovations(500, rng=1), market.index)
+    data = pd.DataFrame({"d": market["d"] + factor, "e": market["e"] + factor.shift(1).fillna(0)})
+    factors = pd.DataFrame({"now": factor, "before": factor.shift(1).fillna(0)})
+    assert ct.LeadLagScreen(data).fit().to_frame()["pvalue"].min() < 1e-6
+    assert ct.LeadLagScreen(data, exog=factors).fit().to_frame()["pvalue"].min() > 0.01
+
+
+def test_workers_change_nothing(market, cluster, capsys):  # noqa: F811
+    model = ct.LeadLagScreen(market)
+    local = model.fit().to_frame()
+    pd.testing.assert_frame_equal(model.fit(n_jobs=2, progress=True).to_frame(), local)
+    assert "Pairs" in capsys.readouterr().err
+    with joblib.parallel_config(backend="dask"):
+        pd.testing.assert_frame_equal(model.fit().to_frame(), local)
+        with workers_ended(cluster, count=1):
+            pd.testing.assert_frame_equal(model.fit().to_frame(), local)
