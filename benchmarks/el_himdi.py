@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 import corrtests as ct
-from benchmarks._common import parser, write_table
+from benchmarks._common import parse_args, write_table
 
 BURN = 200
 PHI = block_diag([[0.4, 0.1], [-1.0, 0.5]], [[-1.5, 1.2], [-0.9, 0.5]])
@@ -110,15 +110,13 @@ def write(name, note, *args, **options):
     write_table(f"el-himdi-{name}", table, note=note)
 
 
-def study(test, design, draws, jobs, seed):
+def study(test, design, model, draws, jobs):
+    """Return the p-values of each draw, for each n."""
     return {
-        model: {
-            n: ct.simulate.pvalues(
-                test, partial(design, model, n), draws=draws, rng=seed + n + i, n_jobs=jobs
-            )
-            for n in SIZES
-        }
-        for i, model in enumerate(LINK)
+        n: ct.simulate.pvalues(
+            test, partial(design, model, n), draws=draws, rng=n + ord(model), n_jobs=jobs
+        )
+        for n in SIZES
     }
 
 
@@ -126,31 +124,38 @@ def rejected(pvalues):
     return {n: (table <= 0.05).mean() for n, table in pvalues.items()}
 
 
-def main():
-    options = parser(__doc__)
-    options.add_argument("--resamples", type=int, default=99, help="for each resampled test")
-    args = options.parse_args()
-    note = f"Percent rejected at 5%. Ours: {args.draws:,} draws. The paper: 10,000."
+def resampling_table(draws, jobs):
+    """Few resamples leave the level of such a test as it is, but cost power."""
+    table, note = {}, "Percent rejected at 5%."
+    plans = [("A", "Level", TABLE_4, draws, 39), ("B", "Power", TABLE_5, draws // 4, 99)]
+    for model, what, paper, count, resamples in plans:
+        found = study(partial(resampled_tests, resamples), draw_with_seed, model, count, jobs)
+        for n, rates in rejected(found).items():
+            table[f"{what}, n = {n}, paper"] = list(map(float, paper["QR_M", n].split()))
+            table[f"{what}, n = {n}, resampled"] = [100 * rates[f"QR_M/{m}"] for m in REACHES]
+        note += f" {what}: {count:,} draws with {resamples} resamples each."
+    write_table("el-himdi-resampled", pd.DataFrame(table, pd.Index(REACHES, name="M")), note=note)
 
-    found = study(published_tests, draw, args.draws, args.jobs, 2003)
+
+def published_tables(draws, jobs):
+    notes, found = {}, {}
+    for model, count in {"A": draws, "B": draws // 2}.items():
+        notes[model] = f"Percent rejected at 5%. Ours: {count:,} draws. The paper: 10,000."
+        found[model] = study(published_tests, draw, model, count, jobs)
     level, power = rejected(found["A"]), rejected(found["B"])
-    write("2", note, TABLE_2, level, LAGS, "k", extra=["QS corrected"])
-    write("3", note, TABLE_3, power, LAGS, "k")
-    write("4", note, TABLE_4, level, REACHES, "M")
+    write("2", notes["A"], TABLE_2, level, LAGS, "k", extra=["QS corrected"])
+    write("3", notes["B"], TABLE_3, power, LAGS, "k")
+    write("4", notes["A"], TABLE_4, level, REACHES, "M")
     for n in SIZES:
         exact = (found["B"][n] <= found["A"][n].quantile(0.05)).mean()
         power[n].update(exact[~exact.index.str.startswith("QH*")])
-    write("5", note, TABLE_5, power, REACHES, "M")
+    write("5", notes["B"], TABLE_5, power, REACHES, "M")
 
-    test = partial(resampled_tests, args.resamples)
-    found = study(test, draw_with_seed, args.draws, args.jobs, 3003)
-    table = {}
-    for model, what, paper in [("A", "Level", TABLE_4), ("B", "Power", TABLE_5)]:
-        for n, rates in rejected(found[model]).items():
-            table[f"{what}, n = {n}, paper"] = list(map(float, paper["QR_M", n].split()))
-            table[f"{what}, n = {n}, resampled"] = [100 * rates[f"QR_M/{m}"] for m in REACHES]
-    note += f" Each test has {args.resamples} resamples."
-    write_table("el-himdi-resampled", pd.DataFrame(table, pd.Index(REACHES, name="M")), note=note)
+
+def main():
+    args = parse_args(__doc__)
+    resampling_table(args.draws, args.jobs)
+    published_tables(args.draws, args.jobs)
 
 
 if __name__ == "__main__":

@@ -124,7 +124,8 @@ class MultivariateIndependence:
             is n / 10 for one lag and 3 n / 10 for several.
         correction : bool, optional
             Whether single lags get their small-sample factor, as they do by default. False gives
-            QR in place of QR*, and under "product" the S / q of the paper's tables.
+            QR in place of QR*. Under "product" it gives the statistics of the paper's tables:
+            S / q at single lags, and a global test that changes a little if x and y are swapped.
         rng : int or Generator, optional
             Under "correlation", seeds the resampling behind the headline and the summary.
 

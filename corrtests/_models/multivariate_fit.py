@@ -28,6 +28,7 @@ from corrtests._typing import Array, Rng
 
 ROLES = ("x", "y")
 _ROWS_PER_PAIR = 3
+_UNDERSTATEMENT = 1.15
 
 
 class Group:
@@ -155,7 +156,7 @@ def fit_correlation(
 def fit_product(
     sample: Sample, *, frequencies: int | None = None, correction: bool = True
 ) -> tuple[Product, list[str]]:
-    """Check the options of method="product". It has no doubts of its own."""
+    """Check the options of method="product". Return the doubts too."""
     x, y = _without_gaps(sample, "product")
     for group in (x, y):
         group.refuse_dependence()
@@ -171,7 +172,20 @@ def fit_product(
     way_out = f"frequencies={needed} or more" if 2 * needed < x.rows else "method='correlation'"
     limit = f"method='product' with {used} frequencies"
     _check_pairs(sample, min(2 * used, MOST_CORRELATIONS), limit, way_out)
-    return method, []
+    return method, _persistence_notes(method)
+
+
+def _persistence_notes(method: Product) -> list[str]:
+    """Say if the series are too persistent for the number of frequencies."""
+    used = fewer = method.used(joint=True)
+    while fewer > 1 and method.tests.understatement(fewer) > _UNDERSTATEMENT:
+        fewer = int(0.9 * fewer)
+    if fewer == used:
+        return []
+    return [
+        f"The groups are too persistent for method='product' with {used} frequencies, so its tests "
+        f"may reject far too often. Pass frequencies={fewer} or fewer, or use method='residual'."
+    ]
 
 
 def _fit_group(group: Group, order: int | None, scoring: Scoring) -> tuple[var.VarFit, Array]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from corrtests._data import dates
 from corrtests._models import comparison
 from corrtests._models import lags as lag_tools
 from corrtests._models.multivariate_fit import ROLES
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 _MOST_ROWS = 10
+_TEST_HEADER = ("\nstatistic", "\np-value", "adjusted\np-value")
 _NOT_A_LEAD = (
     "This method fits no model, so a link on the same date between autocorrelated series also "
     "shows at other lags. To learn which group leads, use method='residual'."
@@ -40,7 +42,10 @@ def groups_summary(res: Any, alpha: float) -> Summary:
         tests[lead] = causality.loc[row]
         claims.append((row.replace("->", " -> "), f"{lead} {within}", tests[lead].pvalue))
     if (causality["pvalue"].iloc[:2] < alpha).any():
-        notes.append(lag_tools.CLOSING_TIMES if residual else _NOT_A_LEAD)
+        if not residual:
+            notes.append(_NOT_A_LEAD)
+        elif dates.is_dated(index := res._sample.index) and dates.steps(index).min() < 2:
+            notes.append(lag_tools.CLOSING_TIMES)
     if res._joint_lags < res.nlags:
         notes.append(f"The portmanteau has room for {res._joint_lags} of the {res.nlags} lags.")
     top = [
@@ -93,9 +98,6 @@ def _clearest_pairs(table: pd.DataFrame) -> Table:
     ]
     header = ["\nx", "\ny", "\nlag", "\ncorr", *_TEST_HEADER]
     return Table(f"Pairs of columns, each at its clearest lag{shown}", header, rows, left=2)
-
-
-_TEST_HEADER = ("\nstatistic", "\np-value", "adjusted\np-value")
 
 
 def _test_cells(row: Any) -> list[str]:

@@ -57,13 +57,32 @@ class ProductTests:
         ]
         return Pairs(corr, np.sqrt(variance).reshape(corr.shape) / self.nobs, 2 * self._frequencies)
 
+    def understatement(self, frequencies: int) -> float:
+        """Return the long-run variance over its estimate's mean, if the products were AR(1).
+
+        The mean periodogram stands for the spectrum at zero only if that is flat so far out.
+        """
+        first, second = (
+            np.linalg.eigvalsh(z[1:].T @ z[:-1] + z[:-1].T @ z[1:]) / (2 * self.nobs)
+            for z in (self._a, self._b)
+        )
+        ar = np.outer(first, second).reshape(-1, 1)
+        cosines = np.cos(2 * np.pi * np.arange(1, frequencies + 1) / self.nobs)
+        relative = (1 - ar) ** 2 / (1 + ar**2 - 2 * ar * cosines)
+        return float(np.mean(1 / relative.mean(axis=1)))
+
     def joint(self, lags: Array, frequencies: int) -> tuple[float, int, int]:
         """Return QS_M over `lags`, as an F statistic with its degrees of freedom.
 
-        Products are dated by a, as in the paper, over the dates that every lag has.
+        The paper dates each product by a, so that the result changes when the groups swap roles.
+        With `correction` it is dated by its later factor instead.
         """
-        start, stop = max(lags.max(), 0), self.nobs + min(lags.min(), 0)
-        stacked = [products(self._a[start:stop], self._b[start - k : stop - k]) for k in lags]
+        if self._correction:
+            rows = self.nobs - np.abs(lags).max()
+            stacked = [products(*paired(self._a, self._b, k))[-rows:] for k in lags]
+        else:
+            start, stop = max(lags.max(), 0), self.nobs + min(lags.min(), 0)
+            stacked = [products(self._a[start:stop], self._b[start - k : stop - k]) for k in lags]
         return _hotelling(np.hstack(stacked), frequencies)
 
 
