@@ -5,6 +5,8 @@ date with weight 0 is skipped by the likelihood, and the recursion takes its exp
 place of the observed one. With all weights 1 this is arch's estimator; a test compares them.
 """
 
+import warnings
+
 import numpy as np
 
 from corrtests._stats.jit import Compiled
@@ -60,9 +62,13 @@ def garch_volatility(u: Array, weights: Array | None = None) -> Array:
         return loss / u.size, np.array([by_omega, by_total, total * (by_alpha - by_beta)]) / u.size
 
     start = min(_STARTS, key=lambda parameters: objective(parameters)[0])
-    options = {"ftol": 1e-15, "gtol": 1e-9}
-    best = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=_BOUNDS, options=options)
+    options = {"ftol": 1e-15, "maxiter": 200}
+    # SLSQP ends at the same point after a rounding of the data far more often than L-BFGS-B does.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        best = minimize(objective, start, jac=True, method="SLSQP", bounds=_BOUNDS, options=options)
     # Without ARCH the likelihood is flat, and rounding would decide where the optimiser stops.
-    if weights.sum() - u.size * objective(best.x)[0] < _LEAST_GAIN:
+    gain = weights.sum() - u.size * objective(best.x)[0]
+    if gain < _LEAST_GAIN or best.x[1] * best.x[2] < 1e-6:
         variances[:] = 1.0
     return np.sqrt(unit * variances)

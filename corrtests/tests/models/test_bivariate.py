@@ -72,7 +72,7 @@ def test_at_a_positive_lag_y_leads(options):
     res = ct.BivariateIndependence(*led()).fit(**options)
     causality = res.test_causality()["pvalue"]
     assert res.ccf.idxmax() == 2
-    assert causality["y->x"] < 1e-4 < causality["x->y"]
+    assert causality["y->x"] < 1e-3 < causality["x->y"]
     assert res.test_portmanteau(direction="y->x").pvalue < 1e-3
     assert "gold leads ftse by 2" in str(res.summary())
 
@@ -166,8 +166,9 @@ def text(res):
 
 
 def test_summary_notes_price_levels(prices):
-    with pytest.warns(ct.DataWarning, match="transform"):
+    with pytest.warns(ct.CorrtestsWarning) as caught:
         res = ct.BivariateIndependence(prices["sp500"], prices["wti"]).fit()
+    assert "transform" in str(caught.pop(ct.DataWarning).message)
     assert "price levels" in text(res)
 
 

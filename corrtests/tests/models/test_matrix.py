@@ -10,7 +10,7 @@ from corrtests import simulate
 def test_agrees_with_testcorr(returns, reference):
     res = ct.CorrelationMatrix(returns.iloc[:120]).fit("dalla")
     for x, y, corr, pvalue in reference("matrix").itertuples():
-        assert_allclose([res.corr.loc[x, y], res.pvalues.loc[y, x]], [corr, pvalue], 1e-9)
+        assert_allclose([res.corr.loc[x, y], res.pvalues.loc[y, x]], [corr, pvalue], 1e-9, 1e-15)
 
 
 @pytest.mark.parametrize("method", ["robust", "dalla", "classical"])

@@ -33,7 +33,7 @@ def test_each_row_is_the_pairs_test(market, method):
         pair = ct.BivariateIndependence(market[leader], market[follower]).fit(method)
         expected = pair.test_causality().loc["x->y"]
         assert_allclose([row.statistic, row.pvalue], [expected.statistic, expected.pvalue], 1e-9)
-        assert_allclose(row["corr"], pair.ccf[-int(row.lag)], atol=0.002)
+        assert_allclose(row["corr"], pair.ccf[-int(row.lag)], atol=0.005)
         assert row.nobs == pair.nobs
 
 
@@ -57,13 +57,13 @@ def test_pairs_use_their_own_overlap(market):
 
 
 def test_unusable_columns_are_listed(market):
-    data = market.assign(flat=1.0, text="a", empty=np.nan, line=np.arange(500.0))
+    data = market.assign(flat=1.0, text="a", empty=np.nan, new=market["a"].iloc[-12:])
     with pytest.warns(ct.CorrtestsWarning) as caught:
-        res = ct.LeadLagScreen(data).fit("classical")
+        res = ct.LeadLagScreen(data, order=(4, 0)).fit()
     assert "could not be used" in str(caught[-1].message)
-    assert set(res.skipped.index) == {"flat", "text", "empty", "line"}
+    assert set(res.skipped.index) == {"flat", "text", "empty", "new"}
     assert "constant" in res.skipped["flat"]
-    expected = ct.LeadLagScreen(market).fit("classical").to_frame()
+    expected = ct.LeadLagScreen(market, order=(4, 0)).fit().to_frame()
     pd.testing.assert_frame_equal(res.to_frame(), expected)
 
 

@@ -154,5 +154,5 @@ def test_gaps_leave_the_complete_pairs(groups):
 def test_a_lead_of_one_column_is_the_bivariate_one(groups):
     x, y = (values[:, :1] for values in groups)
     found = ResidualTests(x, y, robust=False).lead_test(4, KERNELS["bartlett"], b_leads=True)
-    expected = lead_tests(x.T, y.T, 4, KERNELS["bartlett"], robust=False)
+    expected = lead_tests(x.T, np.isfinite(x.T), y.T, 4, KERNELS["bartlett"], robust=False)
     assert_allclose(found[0], expected.statistic.item())
