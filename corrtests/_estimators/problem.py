@@ -10,7 +10,7 @@ from corrtests._estimators.polynomials import integrate, is_stable, stabilise
 from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
-_STEP = 1e-6
+_STEP = 2e-7
 
 
 class UnfitError(ValueError):

@@ -71,7 +71,7 @@ def minimise(
             reached > value - rounding and _length(moved) > 1e-6
         ):
             if fresh:
-                # Numerical slopes are good to about 1e-6, which bounds the gain left to make.
+                # The error of numerical slopes can promise a tiny gain that is not there.
                 return Solution(params, bool(gradient @ metric @ gradient < 1e-9 * abs(value)))
             metric, fresh = inverse(curvature), True
             continue

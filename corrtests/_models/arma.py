@@ -72,7 +72,7 @@ class RobustARMA:
     >>> y[250] += 50
     >>> model = ct.RobustARMA(y, order=(1, 0))
     >>> model.fit().arparams.round(2), model.fit("ls").arparams.round(2)
-    (array([0.7]), array([0.2]))
+    (array([0.69]), array([0.19]))
     """
 
     def __init__(

@@ -215,7 +215,7 @@ class RobustARMAResults(Inference):
         sandwich = self._cov_type == "robust"
         project = sandwich or self.method in ("bmm", "qn")
         return chi2_test(
-            report.test_name(self._estimator, sandwich),
+            report.portmanteau_name(self._estimator, sandwich),
             f"The innovations of {self._sample.names[0]} are uncorrelated at lags 1 to {lags}.",
             diagnostics.portmanteau(self._fit, self._acf(lags), project),
             lags - fitted,

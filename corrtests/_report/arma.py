@@ -64,7 +64,7 @@ def estimator_name(estimator: Any) -> str:
     }[estimator.method]
 
 
-def test_name(estimator: Any, sandwich: bool) -> str:
+def portmanteau_name(estimator: Any, sandwich: bool) -> str:
     """Name the portmanteau test that goes with an estimator."""
     return _TESTS[estimator.method] + (", self-normalised" if sandwich else "")
 
