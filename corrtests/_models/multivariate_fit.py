@@ -9,7 +9,7 @@ import numpy as np
 from corrtests import _checks
 from corrtests._data.sample import Sample
 from corrtests._estimators import var
-from corrtests._estimators.scores import Scoring, mean_scores
+from corrtests._estimators.scores import Scoring, lead_scores, mean_scores
 from corrtests._models import doubts
 from corrtests._models.multivariate_methods import (
     MOST_CORRELATIONS,
@@ -99,7 +99,7 @@ def fit_residual(
     settings = resolve(base, 2, psi=psi, tuning=tuning, volatility=volatility, cov_type=cov_type)
     scorings = tuple(treatment.scoring for treatment in settings.treatments)
     groups = [Group(sample, i) for i in range(2)]
-    fits, scores = zip(*map(_fit_group, groups, orders, scorings), strict=True)
+    fits, scores, past = zip(*map(_fit_group, groups, orders, scorings), strict=True)
 
     both = np.flatnonzero(~np.isnan(scores[0][:, 0] + scores[1][:, 0]))
     if both.size < var.ROWS_PER_COLUMN:
@@ -107,7 +107,7 @@ def fit_residual(
             f"The gaps and the models' start-up leave {both.size} dates on which both groups have "
             'a residual. Give a lower order, or pass missing="drop".'
         )
-    a, b = (values[both[0] : both[-1] + 1] for values in scores)
+    a, b, *leads = (values[both[0] : both[-1] + 1] for values in (*scores, *past))
     if settings.robust:
         limit = f"cov_type='robust' on {both.size} dates"
         _check_pairs(sample, both.size // _ROWS_PER_PAIR, limit, "cov_type='nonrobust'")
@@ -124,7 +124,8 @@ def fit_residual(
         )
     automatic = tuple(order is None for order in orders)
     found, outliers = tuple(fit.order for fit in fits), tuple(fit.outliers for fit in fits)
-    return Residual(a, b, method, scorings, settings.cov_type, found, automatic, outliers), notes
+    state = scorings, settings.cov_type, found, automatic, outliers, tuple(leads)
+    return Residual(a, b, method, *state), notes
 
 
 def fit_correlation(
@@ -188,7 +189,10 @@ def _persistence_notes(method: Product) -> list[str]:
     ]
 
 
-def _fit_group(group: Group, order: int | None, scoring: Scoring) -> tuple[var.VarFit, Array]:
+def _fit_group(
+    group: Group, order: int | None, scoring: Scoring
+) -> tuple[var.VarFit, Array, Array]:
+    """Return the fit, its scores, and its scores for a test of who leads."""
     group.refuse_dependence()
     if order and not var.has_room(group.values, order):
         raise ValueError(
@@ -201,8 +205,11 @@ def _fit_group(group: Group, order: int | None, scoring: Scoring) -> tuple[var.V
     )
     fit = var.fit_var(group.values, order, group.ties, robust=scoring.resistant)
     group.refuse_dependence(fit.order)
-    columns = zip(fit.resid.T, group.ties.T, strict=True)
-    return fit, np.column_stack([mean_scores(u, scoring, ties) for u, ties in columns])
+    columns = list(zip(fit.resid.T, group.ties.T, strict=True))
+    scores = np.column_stack([mean_scores(u, scoring, ties) for u, ties in columns])
+    if scoring.volatility != "local":
+        return fit, scores, scores
+    return fit, scores, np.column_stack([lead_scores(u, scoring, ties) for u, ties in columns])
 
 
 def _without_gaps(sample: Sample, method: str) -> tuple[Group, Group]:

@@ -244,7 +244,7 @@ class GroupTests(Results):
                     f"{max(self._sample.widths)} columns a test of causality allows at most "
                     f"{self._most_lead_lags} lags. Ask for fewer lags."
                 )
-            rows = [method.tests.lead_test(lags, shape, b_leads=side) for side in (False, True)]
+            rows = method.leads(lags, shape)
         else:
             _checks.choice(
                 f"Under method={method.name!r}, kernel", kernel, ("bartlett", "truncated")

@@ -12,7 +12,7 @@ from corrtests import _checks
 from corrtests._estimators.scores import Scoring
 from corrtests._models import lags as lag_tools
 from corrtests._stats.hypothesis import HypothesisTest, chi2_test, f_test, resample_test
-from corrtests._stats.kernels import get_kernel
+from corrtests._stats.kernels import Kernel, get_kernel
 from corrtests._stats.vector_correlation import CorrelationTests
 from corrtests._stats.vector_product import ProductTests, default_frequencies
 from corrtests._stats.vector_residual import ResidualTests
@@ -62,6 +62,8 @@ class Residual(Groups):
     orders: tuple[int, ...]
     automatic: tuple[bool, ...]
     outliers: tuple[int, ...]
+    lead_scores: tuple[Array, ...]
+    """Like `a` and `b`, but with a scale that doesn't look ahead."""
 
     nulls: ClassVar = ("asymptotic",)
 
@@ -79,6 +81,11 @@ class Residual(Groups):
     def usual_lags(self) -> int:
         """The largest M that is chosen by default."""
         return self.most_lags
+
+    def leads(self, lags: int, kernel: Kernel) -> list[tuple[float, float]]:
+        """Return the statistic and p-value of the test that a leads, and that b does."""
+        tests = ResidualTests(*self.lead_scores, robust=self.cov_type == "robust")
+        return [tests.lead_test(lags, kernel, b_leads=side) for side in (False, True)]
 
     def describe(self) -> str:
         """Say what the settings are."""
