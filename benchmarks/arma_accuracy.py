@@ -115,16 +115,16 @@ def coverage(draws, jobs):
     def table(name, settings):
         cells = {}
         for seed, (label, setting) in enumerate(settings.items()):
-            found = repeat(partial(covered, *setting), 5 * draws, [2, seed], jobs).mean()
+            found = repeat(partial(covered, *setting), 10 * draws, [2, seed], jobs).mean()
             for (variant, parameter), share in found.items():
                 cells.setdefault((*label, parameter), {})[variant] = 100 * share
         frame = _frame(cells, "Series", "`cov_type`", "Parameter")
-        write_table(name, frame, note=f"n = 300; {5 * draws:,} draws.")
+        write_table(name, frame, note=f"n = 300; {10 * draws:,} draws.")
 
     table(
         "arma_coverage",
         {
-            (label, "nonrobust"): (model, None, "nonrobust", METHODS if i % 3 else VARIANTS)
+            (label, "nonrobust"): (model, None, "nonrobust", METHODS if i else VARIANTS)
             for i, (label, model) in enumerate(MODELS.items())
         },
     )
@@ -199,7 +199,7 @@ def survives(design, rng):
 def stability(draws, jobs):
     rows = {}
     for seed, (label, design) in enumerate(HARD.items()):
-        count = draws * 5 // 2 if design is random_model else draws // 4
+        count = 5 * draws if design is random_model else draws // 2
         found = repeat(partial(survives, design), count, [4, seed], jobs)
         rows[label] = {"Series": count, **found.mean(), "Failures": found["Failures"].sum()}
     write_table("arma_stability", _frame(rows, "Design"), digits=0)
@@ -213,7 +213,7 @@ STUDIES = {study.__name__: study for study in (bias, coverage, order, stability)
 
 
 def main():
-    options = parser(__doc__, draws=400)
+    options = parser(__doc__, draws=200)
     options.add_argument("--only", choices=STUDIES, help="run one study")
     args = options.parse_args()
     for name in [args.only] if args.only else STUDIES:

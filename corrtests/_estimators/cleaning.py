@@ -56,7 +56,7 @@ def clean(
     expected[startup], kept[startup], size[startup] = 0.0, shares, sizes
     missing = x != x
     kept[missing] = 0.0
-    cleaned = x + (1 - kept) * (expected - x)
+    cleaned = kept * x + (1 - kept) * expected
     cleaned[missing] = expected[missing]
     return Cleaning(resid, expected, kept, cleaned, size)
 

@@ -35,7 +35,7 @@ def find_start(
     x: Array, ties: Array, order: tuple[int, int, int] | OrderSearch, *, robust: bool, centred: bool
 ) -> Start:
     """Choose the order, if it isn't given, and a start. x is standardised and differenced."""
-    longest = default_max_ar(np.count_nonzero(x == x))
+    longest = default_max_ar(x)
     if isinstance(order, OrderSearch):
         p, q = longest if order.max_ar is None else order.max_ar, order.max_ma
     else:
@@ -87,7 +87,7 @@ def _order_criteria(pilot: Pilot, max_ar: int, search: OrderSearch, centred: boo
     if not search.max_ma:
         return pilot.criteria(search.ic, inflation)[: max_ar + 1, None]
     innovations = pilot.innovations(pilot.order)
-    count = np.count_nonzero(pilot.kept[max_ar:] >= 0.5)
+    count = int(np.count_nonzero(pilot.kept[max_ar:] >= 0.5))
     table = np.empty((max_ar + 1, search.max_ma + 1))
     for p, q in np.ndindex(*table.shape):
         problem = _cleaned_problem(pilot, p, q, max_ar, centred)

@@ -26,7 +26,7 @@ class Pilot(NamedTuple):
     """How far each value is an observed one."""
     factor: Array
     """Cholesky factor of the moments of (1, lag 1, ..., lag m, the series)."""
-    count: float
+    nobs: float
     """The number of rows in those moments."""
 
     @property
@@ -42,8 +42,8 @@ class Pilot(NamedTuple):
     def criteria(self, ic: str, inflation: float = 1.0) -> Array:
         """Return the information criterion of each AR order from 0."""
         squares = np.cumsum(self.factor[-1, :0:-1] ** 2)[::-1]
-        fit = self.count * np.log(squares / self.count)
-        return fit + inflation * penalty(ic, self.count) * np.arange(squares.size)
+        fit = self.nobs * np.log(squares / self.nobs)
+        return fit + inflation * penalty(ic, self.nobs) * np.arange(squares.size)
 
     def innovations(self, order: int) -> Array:
         """Return the residuals of an autoregression; zero where there is no observed value."""
@@ -73,8 +73,9 @@ def penalty(ic: str, count: float) -> float:
     return {"aic": 2.0, "bic": log, "hqic": 2 * math.log(log)}[ic]
 
 
-def default_max_ar(count: int) -> int:
-    """Return the longest autoregression worth trying on `count` observations."""
+def default_max_ar(x: Array) -> int:
+    """Return the longest autoregression worth trying on this series."""
+    count = int(np.count_nonzero(x == x))
     return min(12, int(math.sqrt(count)), count // 8)
 
 

@@ -10,6 +10,11 @@ from corrtests._estimators.polynomials import integrate, is_stable, stabilise
 from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
+FITTED_EXACTLY = (
+    "is fitted exactly by its own past, the trend or exog, so no noise is left to model. Pass a "
+    "random series, and leave out of exog whatever determines it."
+)
+
 _STEP = 2e-7
 
 

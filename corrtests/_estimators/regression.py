@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corrtests._estimators.problem import FITTED_EXACTLY, UnfitError
 from corrtests._estimators.solvers import inverse
 from corrtests._stats.scale import quantile, robust_scale
 from corrtests._typing import Array
@@ -37,16 +38,20 @@ def design_rows(size: int, exog: Array | None, trend: str, d: int) -> Array:
     return rows
 
 
+def _triangle(rows: Array) -> Array:
+    return np.asarray(np.linalg.qr(rows.T, mode="r"))
+
+
 def first_redundant(rows: Array) -> int | None:
     """Return the first row that the ones before it explain to rounding, if there is one."""
-    left = np.abs(np.linalg.qr(rows.T, mode="r").diagonal())
+    left = np.abs(_triangle(rows).diagonal())
     redundant = np.flatnonzero(left <= 1e-11 * np.linalg.norm(rows, axis=1))
     return int(redundant[0]) if redundant.size else None
 
 
 def orthonormal_basis(rows: Array) -> Array:
     """Return the triangular B for which the rows of B' rows are orthogonal, of mean square 1."""
-    triangle = np.linalg.qr(rows.T, mode="r")
+    triangle = _triangle(rows)
     return np.linalg.inv(triangle / np.sign(triangle.diagonal())[:, None]) * rows.shape[1] ** 0.5
 
 
@@ -71,7 +76,9 @@ def standardise(
         coefs = _huber_regression(changes, rows, ties, 20 if robust else 0)
         offset += basis @ coefs
         changes = changes - coefs @ rows
-    unit = (robust_scale(changes, ties) if robust else float(changes.std())) or 1.0
+    unit = robust_scale(changes, ties) if robust else float(np.abs(changes).mean())
+    if not unit:
+        raise UnfitError(FITTED_EXACTLY)
     errors = y - offset.dot(design)
     if d:
         errors -= errors[np.argmax(errors == errors)]

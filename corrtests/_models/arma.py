@@ -16,7 +16,7 @@ from corrtests._data.sample import Sample, align
 from corrtests._estimators.covariance import COV_TYPES
 from corrtests._estimators.fit import ETAS, METHODS, Estimator, OrderSearch, fit_arma
 from corrtests._estimators.pilot import CRITERIA, default_max_ar
-from corrtests._estimators.problem import UnfitError
+from corrtests._estimators.problem import FITTED_EXACTLY, UnfitError
 from corrtests._estimators.regression import TRENDS, design_rows, first_redundant
 from corrtests._models.arma_results import RobustARMAResults
 from corrtests._stats.psi import RANK_SCORES, make_psi
@@ -25,6 +25,7 @@ from corrtests._warnings import EstimationWarning, warn
 
 Order = tuple[int, int, int]
 
+_LARGEST = 1e100
 _MAX_D = 2
 _MAX_ORDER = (4, 2)
 
@@ -99,6 +100,13 @@ class RobustARMA:
         sample = align(
             {"endog": endog}, exog=[exog], transform=transform, missing=missing, match=match
         )
+        largest = np.nanmax(np.abs(sample.values))
+        if not 1 / _LARGEST < largest < _LARGEST:
+            raise ValueError(
+                f"The largest value of {sample.names[0]!r} is of size {largest:.1e}, so variances "
+                "would leave the range of floats. Rescale it, or replace codes for missing values "
+                "by NaN."
+            )
         self._set(sample, checked, trend)
 
     def _set(self, sample: Sample, order: Order | OrderSearch, trend: str) -> RobustARMA:
@@ -209,7 +217,7 @@ class RobustARMA:
             raise ValueError(f'scores applies only to method="rank", not to {method!r}.')
         order = self._order
         if isinstance(order, OrderSearch) and order.max_ar is None:
-            room = default_max_ar(np.count_nonzero(~np.isnan(self._sample.values)))
+            room = default_max_ar(self._sample.values)
             max_ma = 0 if method == "qn" else min(_MAX_ORDER[1], room // 2)
             order = OrderSearch(min(_MAX_ORDER[0], room), max_ma, order.ic)
         results = fit_sample(self._sample, order, estimator, trend=self._trend, cov_type=cov_type)
@@ -284,10 +292,7 @@ def fit_sample(
         raise ValueError(f"{name!r} {error}") from None
     modelled = exog is not None or any(fit.order) or "trend" in TRENDS[trend]
     if modelled and not fit.sigma > 1e-9 * robust_scale(np.diff(y[y == y])):
-        raise ValueError(
-            f"{name!r} is fitted exactly by its own past, the trend or exog, so no noise is left "
-            "to model. Pass a random series, and leave out of exog whatever determines it."
-        )
+        raise ValueError(f"{name!r} {FITTED_EXACTLY}")
     ic = order.ic if isinstance(order, OrderSearch) else None
     results = RobustARMAResults(sample, fit, estimator, trend, cov_type, ic)
     if not fit.converged or estimator.method == "qn":

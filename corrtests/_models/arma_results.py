@@ -357,8 +357,12 @@ class RobustARMAResults(Inference):
         return self._sample.values[:, 0]
 
     @property
+    def _design(self) -> Array:
+        return design_rows(self._y.size, self._sample.exog[0], self._trend, self.order[1])
+
+    @property
     def _expected(self) -> Array:
-        return np.asarray(self._y - self._fit.errors + self._fit.cleaning.expected)
+        return np.asarray(self._fit.beta.dot(self._design) + self._fit.cleaning.expected)
 
     @property
     def _replaced(self) -> Array:
@@ -377,5 +381,4 @@ class RobustARMAResults(Inference):
 
     @cached_property
     def _covariance(self) -> Array:
-        design = design_rows(self._y.size, self._sample.exog[0], self._trend, self.order[1])
-        return covariance(self._fit, design, self._estimator, self._cov_type == "robust")
+        return covariance(self._fit, self._design, self._estimator, self._cov_type == "robust")

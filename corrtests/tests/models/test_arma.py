@@ -267,6 +267,8 @@ def test_bad_requests_are_refused(model, fit, message):
 def test_bad_requests_to_results_are_refused(frame, fitted):
     res = ct.RobustARMA(frame["y"], frame["x"], (1, 0)).fit()
     for call, message in [
+        (lambda: ct.RobustARMA(1e200 * simulate()), "range of floats"),
+        (lambda: ct.RobustARMA(np.arange(50), order=(1, 1, 0)).fit("bmm"), "fitted exactly"),
         (lambda: res.forecast(2), "needs its regressors"),
         (lambda: res.forecast(2, exog=[1.0]), "must have 2 rows"),
         (lambda: res.forecast(1, exog=[np.nan]), "missing or infinite"),
