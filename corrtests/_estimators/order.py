@@ -35,7 +35,7 @@ def find_start(
     x: Array, ties: Array, order: tuple[int, int, int] | OrderSearch, *, robust: bool, centred: bool
 ) -> Start:
     """Choose the order, if it isn't given, and a start. x is standardised and differenced."""
-    longest = default_max_ar(x)
+    longest = default_max_ar(int(np.count_nonzero(x == x)))
     if isinstance(order, OrderSearch):
         p, q = longest if order.max_ar is None else order.max_ar, order.max_ma
     else:

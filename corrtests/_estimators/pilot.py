@@ -73,9 +73,8 @@ def penalty(ic: str, count: float) -> float:
     return {"aic": 2.0, "bic": log, "hqic": 2 * math.log(log)}[ic]
 
 
-def default_max_ar(x: Array) -> int:
-    """Return the longest autoregression worth trying on this series."""
-    count = int(np.count_nonzero(x == x))
+def default_max_ar(count: int) -> int:
+    """Return the longest autoregression worth trying on `count` observations."""
     return min(12, int(math.sqrt(count)), count // 8)
 
 

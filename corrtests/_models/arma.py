@@ -217,7 +217,7 @@ class RobustARMA:
             raise ValueError(f'scores applies only to method="rank", not to {method!r}.')
         order = self._order
         if isinstance(order, OrderSearch) and order.max_ar is None:
-            room = default_max_ar(self._sample.values)
+            room = default_max_ar(int(np.isfinite(self._sample.values).sum()))
             max_ma = 0 if method == "qn" else min(_MAX_ORDER[1], room // 2)
             order = OrderSearch(min(_MAX_ORDER[0], room), max_ma, order.ic)
         results = fit_sample(self._sample, order, estimator, trend=self._trend, cov_type=cov_type)
