@@ -1,0 +1,214 @@
+"""Time corrtests beside its peers in one run, with peak memory.
+
+Each row runs in a process of its own. A time is the best of several warm calls, in which ours
+and the peer take turns. Memory is that process's peak before it loads the peer.
+"""
+
+import argparse
+import contextlib
+import io
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import corrtests as ct
+from benchmarks._common import write_table
+
+R_QN = """suppressMessages(library(robustbase)); x <- readBin("{path}", "double", {n})
+calls <- max(1, 100000 %/% {n})
+cat(min(replicate(3, system.time(for (i in 1:calls) Qn(x))[["elapsed"]])) / calls)"""
+
+
+class Row(NamedTuple):
+    """`ours` and `peer` each run once and return seconds. `target` is the least peer / ours."""
+
+    peer_name: str
+    target: float
+    ours: Callable[[], float]
+    peer: Callable[[], float]
+    memory: int | None = None
+
+
+def timed(function, *args, times=1.0, **options):
+    def run():
+        start = time.perf_counter()
+        function(*args, **options)
+        return times * (time.perf_counter() - start)
+
+    return run
+
+
+def series(n, columns=None):
+    noise = ct.simulate.innovations(n, columns, distribution="t", df=6, rng=0)
+    return ct.simulate.varma(noise, ar=0.5, ma=0.3)
+
+
+def granger(data, lags):
+    from statsmodels.tsa.stattools import grangercausalitytests
+
+    with contextlib.redirect_stdout(io.StringIO()):
+        grangercausalitytests(data, [lags])
+
+
+def statsmodels_qn(*samples):
+    from statsmodels.robust.scale import qn_scale
+
+    for sample in samples:
+        qn_scale(sample)
+
+
+def robustbase_qn(x):
+    with tempfile.NamedTemporaryFile() as file:
+        x.tofile(file.name)
+        script = R_QN.format(path=file.name, n=x.size).replace("\n", ";")
+        found = shutil.which("Rscript") and subprocess.run(
+            ["Rscript", "-e", script], capture_output=True, text=True
+        )
+    return float(found.stdout) if found and not found.returncode else np.nan
+
+
+def qn_against_r(n):
+    x = series(n)
+    return Row("robustbase's `Qn`", 8, timed(ct.qn_scale, x), partial(robustbase_qn, x))
+
+
+def qn_against_statsmodels(n):
+    x = series(n)
+    return Row("statsmodels' `qn_scale`", 20, timed(ct.qn_scale, x), timed(statsmodels_qn, x))
+
+
+def autocorrelations():
+    x = series(2500)
+    samples = [x[k:] + sign * x[: x.size - k] for k in range(31) for sign in (1, -1)]
+    peer = timed(statsmodels_qn, *samples)
+    return Row("62 scales by statsmodels", 30, timed(ct.robust_acf, x, 30), peer)
+
+
+def arma(method, n, target):
+    def arima(y):
+        from statsmodels.tsa.arima.model import ARIMA
+
+        ARIMA(y, order=(1, 0, 1)).fit()
+
+    y = series(n)
+    ours = timed(lambda: ct.RobustARMA(y, order=(1, 1)).fit(method).params)
+    return Row("statsmodels' ARIMA(1, 0, 1)", target, ours, timed(arima, y))
+
+
+def default_test(data):
+    return ct.BivariateIndependence(*data.T).fit().pvalue
+
+
+def pair():
+    data = series(2500, 2)
+    peer = timed(granger, data, 12, times=2)
+    return Row("two Granger calls, 12 lags", 1, timed(default_test, data), peer)
+
+
+def dalla():
+    data = ct.simulate.garch(ct.simulate.innovations(2500, 2, rng=0), shared=True)
+    ours = timed(lambda: ct.BivariateIndependence(*data.T).fit("dalla", nlags=30).test_cumulative())
+    return Row("one Granger call, 30 lags", 2, ours, timed(granger, data, 30))
+
+
+def screen(columns=500, sampled=20):
+    data = series(2500, columns)
+
+    def loop():
+        for i in range(sampled):
+            granger(data[:, i : i + 2], 16)
+
+    ours = timed(lambda: ct.LeadLagScreen(data).fit(nlags=16, progress=False).to_frame())
+    peer = timed(loop, times=columns * (columns - 1) / sampled)
+    return Row(f"a Granger call a pair, 16 lags ({sampled} timed)", 100, ours, peer, 2048)
+
+
+def long_pair():
+    data = series(1_000_000, 2)
+    peer = timed(default_test, data[:100_000], times=15)
+    return Row("15 times itself at n = 100,000", 1, timed(default_test, data), peer, 1024)
+
+
+def demo(cold):
+    def process(*args, **variables):
+        options = {"env": os.environ | variables, "check": True, "capture_output": True}
+        subprocess.run([sys.executable, *args], **options)
+
+    def ours():
+        with tempfile.TemporaryDirectory() as empty:
+            process("-m", "corrtests", "demo", **({"NUMBA_CACHE_DIR": empty} if cold else {}))
+
+    times = 6 if cold else 2
+    peer = timed(process, "-c", "import statsmodels.api", times=times)
+    return Row(f"{times} times `import statsmodels.api`", 1, timed(ours), peer)
+
+
+ROWS = [
+    *((f"`qn_scale`, n = {n:,}", partial(qn_against_r, n)) for n in (2500, 40_000, 1_000_000)),
+    *((f"`qn_scale`, n = {n:,}", partial(qn_against_statsmodels, n)) for n in (2500, 40_000)),
+    ("`robust_acf`, n = 2,500, 30 lags", autocorrelations),
+    *(
+        (f'ARMA(1, 1) by "{method}", n = {n:,}', partial(arma, method, n, target))
+        for method, target in [("ra", 20), ("bmm", 3)]
+        for n in (2500, 100_000)
+    ),
+    ("Default pair test, n = 2,500", pair),
+    ('"dalla" with cumulative tests, n = 2,500, 30 lags', dalla),
+    ("Screen of 500 series, n = 2,500", screen),
+    ("Default pair test, n = 1,000,000", long_pair),
+    ("`corrtests demo`", partial(demo, False)),
+    ("`corrtests demo`, with compilation", partial(demo, True)),
+]
+
+
+def measure(row, seconds=4):
+    warnings.simplefilter("ignore")
+    row.ours()
+    usage = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    megabytes = max(each.ru_maxrss for each in usage) / 1024 ** (1 + (sys.platform == "darwin"))
+    times, end = [], time.perf_counter() + seconds
+    while len(times) < 3 or time.perf_counter() < end:
+        ours = row.ours()
+        # The first call after the peer's finds the processor's caches cold.
+        times.append((min(ours, row.ours()) if ours < 0.1 else ours, row.peer()))
+    ours, peer = np.min(times, axis=0)
+    met = peer / ours >= row.target and megabytes < (row.memory or np.inf)
+    return {
+        "Peer": row.peer_name,
+        "Ours, ms": f"{1000 * ours:,.{2 if ours < 0.1 else 0}f}",
+        "Peer / ours": "the peer is not installed" if np.isnan(peer) else f"{peer / ours:,.1f}",
+        "Target": f"{row.target}" + (f", under {row.memory // 1024} GB" if row.memory else ""),
+        "Peak MB": f"{megabytes:,.0f}",
+        "Met": "" if np.isnan(peer) else "yes" if met else "**no**",
+    }
+
+
+def main():
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--row", type=int, help="measure one row and print it as JSON")
+    row = options.parse_args().row
+    if row is not None:
+        print(json.dumps(measure(ROWS[row][1]())))
+        return
+    command = [sys.executable, "-m", "benchmarks.speed", "--row"]
+    rows = [
+        {"Work": name} | json.loads(subprocess.check_output([*command, str(i)]))
+        for i, (name, _) in enumerate(ROWS)
+    ]
+    write_table("speed", pd.DataFrame(rows), index=False)
+
+
+if __name__ == "__main__":
+    main()
