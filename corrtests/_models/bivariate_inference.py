@@ -64,8 +64,9 @@ class PairTests(Results):
     def _correlogram(self) -> Correlogram:
         variances, eta = self._settings.variances, self._settings.eta
         if eta is None:
-            return Correlogram.on_common_dates(*self._mean_scores, **variances)
-        a, b = self._apply(lambda *args: standardise(*args)[0])
+            a, b = self._mean_scores
+        else:
+            a, b = self._apply(lambda *args: standardise(*args)[0])
         return Correlogram.on_common_dates(a, b, eta=eta, **variances)
 
     def _null(self, direction: str, lags: str) -> str:

@@ -152,16 +152,18 @@ class LeadLagScreen:
             prefer="threads",
         )
         grid = [tiles[start : start + len(blocks)] for start in range(0, len(tiles), len(blocks))]
-        figures = [
+        statistic, pvalue, lag = (
             np.block([[tile[i] for tile in row] for row in grid]) for i in range(len(Leads._fields))
-        ]
-        figures += correlations_at(plain, figures[-1])
+        )
+        corr, nobs = correlations_at(plain, lag)
         if skipped:
             listed = ", ".join(name for name, _ in skipped[:5]) + ", ..." * (len(skipped) > 5)
             notes += (f"These columns could not be used: {listed}. `skipped` says why.",)
             warn(notes[-1])
         top = (*sample.facts(), settings.fact(), ("Lags", f"1 to {nlags}, {kernel} weights"))
-        return LeadLagScreenResults(names, *figures, nlags, adjust, skipped, top, notes)
+        return LeadLagScreenResults(
+            names, statistic, pvalue, lag, corr, nobs, nlags, adjust, skipped, top, notes
+        )
 
 
 def _test_tile(shared: tuple[Any, ...], tile: tuple[slice, slice]) -> Leads:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,11 @@ def correlogram(levels: Mapping[float, Compared], names: Sequence[str], ax: Axes
     _values_by_lag(ax, next(iter(levels.values())), "corr")
     for i, (alpha, tables) in enumerate(levels.items()):
         for method, table in tables.items():
-            style = {"color": _colour(method), "linestyle": _dash(i), "linewidth": 1}
+            style: dict[str, Any] = {
+                "color": _colour(method),
+                "linestyle": _dash(i),
+                "linewidth": 1,
+            }
             text = f"{method} {percent(1 - alpha)} band"
             marker = "_" if len(table) == 1 else None
             ax.plot(table.index, table["band"], label=text, marker=marker, **style)
@@ -44,7 +48,7 @@ def lag_tests(tables: Compared, alpha: float, names: Sequence[str], ax: Axes | N
     _values_by_lag(ax, tables, "statistic")
     first = next(iter(tables.values())).iloc[0]
     for column, scope, dashes in [("critical", "one lag", ":"), ("critical_adj", "all lags", "--")]:
-        style = {"color": INK, "linestyle": dashes, "linewidth": 1}
+        style: dict[str, Any] = {"color": INK, "linestyle": dashes, "linewidth": 1}
         ax.axhline(first[column], label=f"{percent(alpha)} critical value, {scope}", **style)
         ax.axhline(-first[column], **style)
     _finish(ax, "Single-lag tests", names, "Lag", "Statistic")
@@ -68,7 +72,11 @@ def cumulative(
     df = next(iter(tables.values()))["df"]
     for i, alpha in enumerate(alphas):
         critical = _parted(pd.Series(special.chdtri(df.where(df > 0), alpha), df.index))
-        style = {"color": INK, "linestyle": _dash(i), "marker": "_" if len(df) < 3 else None}
+        style: dict[str, Any] = {
+            "color": INK,
+            "linestyle": _dash(i),
+            "marker": "_" if len(df) < 3 else None,
+        }
         text = f"{percent(alpha)} critical value"
         ax.plot(critical.index, critical, linewidth=1, label=text, **style)
     ax.set_ylim(bottom=0)
