@@ -21,6 +21,7 @@ from corrtests._models.screen import LeadLagScreen
 from corrtests._models.screen_results import LeadLagScreenResults
 from corrtests._models.serial import SerialCorrelation
 from corrtests._models.serial_results import SerialCorrelationResults
+from corrtests._models.storage import load
 from corrtests._stats.hypothesis import HypothesisTest
 from corrtests._version import __version__
 from corrtests._warnings import CorrtestsWarning, DataWarning, EstimationWarning
@@ -44,6 +45,7 @@ __all__ = [
     "SerialCorrelationResults",
     "__version__",
     "datasets",
+    "load",
     "plot_robust_acf",
     "qn_asymptotic_variance",
     "qn_influence",

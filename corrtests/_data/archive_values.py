@@ -1,0 +1,116 @@
+"""Frozen records as JSON and arrays, and back.
+
+A tuple is a JSON list. Whatever else JSON lacks is an object whose key says what it is.
+"""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrtests._data import archive, archive_index
+from corrtests._typing import Array
+
+
+class Encoder:
+    """Turns values into JSON, and collects their arrays: equal ones only once."""
+
+    def __init__(self, records: Mapping[str, type]) -> None:
+        self._names = {kind: name for name, kind in records.items()}
+        self._files: dict[bytes, str] = {}
+
+    @property
+    def arrays(self) -> dict[str, bytes]:
+        """The .npy files, by name."""
+        return {name: data for data, name in self._files.items()}
+
+    def encode(self, value: Any) -> Any:
+        """Return a value as JSON holds it."""
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, float) and not math.isfinite(value):
+            return {"float": str(value)}
+        if isinstance(value, str | int | float | None):
+            return value
+        if type(value) is tuple:
+            return [self.encode(item) for item in value]
+        if isinstance(value, np.ndarray):
+            name = f"{len(self._files)}.npy"
+            return {"array": self._files.setdefault(archive.array_bytes(value), name)}
+        if isinstance(value, pd.Index):
+            return {"index": self._each(archive_index.describe(value))}
+        kind = type(value)
+        if kind in self._names:
+            state = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
+            return {"record": self._names[kind], "fields": self._each(state)}
+        if kind is _norms().get(kind.__name__):
+            return {"norm": kind.__name__, "fields": self._each(vars(value))}
+        raise TypeError(
+            f"These results cannot be saved: they hold a {kind.__name__}, and a saved file holds "
+            "no code. Use pickle, or fit with a named psi or one of statsmodels' own norms."
+        )
+
+    def _each(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: self.encode(value) for key, value in values.items()}
+
+
+class Decoder:
+    """Undoes `Encoder`. `make_record` builds a record from its name and its fields."""
+
+    def __init__(
+        self, arrays: Mapping[str, bytes], make_record: Callable[[str, dict[str, Any]], Any]
+    ) -> None:
+        self._arrays: dict[str, Array] = {
+            name: archive.read_array(data) for name, data in arrays.items()
+        }
+        self._make_record = make_record
+        self._built: dict[str, Any] = {}
+
+    def decode(self, node: Any) -> Any:
+        """Return the value that a piece of JSON stands for."""
+        match node:
+            case list():
+                return tuple(self.decode(item) for item in node)
+            case {"float": str(text)}:
+                return float(text)
+            case {"array": str(name)}:
+                return self._arrays[name]
+            case {"record": str(name), "fields": dict(state)}:
+                return self._make_record(name, self._each(state))
+            case {"index": dict(parts)}:
+                return self._once(node, lambda: archive_index.build(self._each(parts)))
+            case {"norm": str(name), "fields": dict(state)}:
+                return self._once(node, lambda: _make_norm(name, self._each(state)))
+            case dict():
+                raise ValueError(f"it holds an unknown kind of value, with the keys {list(node)}")
+        return node
+
+    def _each(self, nodes: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: self.decode(node) for key, node in nodes.items()}
+
+    def _once(self, node: Any, build: Callable[[], Any]) -> Any:
+        """Share one object among equal nodes: norms compare by identity, and indexes are large."""
+        key = json.dumps(node)
+        if key not in self._built:
+            self._built[key] = build()
+        return self._built[key]
+
+
+def _norms() -> dict[str, type]:
+    from statsmodels.robust import norms
+
+    return {
+        name: kind
+        for name, kind in vars(norms).items()
+        if isinstance(kind, type) and issubclass(kind, norms.RobustNorm)
+    }
+
+
+def _make_norm(name: str, state: Mapping[str, Any]) -> Any:
+    if name not in _norms():
+        raise ValueError(f"the installed statsmodels has no norm {name!r}; a later one may")
+    return _norms()[name](**state)
