@@ -40,6 +40,7 @@ def pair_summary(res: Any, alpha: float) -> Summary:
             "Both series are still autocorrelated after their models, so the single-lag tests and "
             "the portmanteau reject too often. Give a higher order."
         )
+    laws = [f"{each._headline.distribution} ({name})" for name, each in methods.items()]
     top = [
         *res._sample.facts(),
         ("Observations", f"{res.nobs:,} tested, after the models' start-up"),
@@ -48,7 +49,7 @@ def pair_summary(res: Any, alpha: float) -> Summary:
             (role, _model(name, fit))
             for role, name, fit in zip("xy", names, res._fits, strict=True)
         ),
-        ("Headline test", f"{res._headline.name}, {res._headline.distribution} law"),
+        ("Headline test", f"{res._headline.name}; null law {' / '.join(laws)}"),
         ("Lags", f"at lag k > 0, {y} leads {x}; at k < 0, {x} leads {y}"),
     ]
     tables = [

@@ -1,5 +1,7 @@
 """White noise and linear filters."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

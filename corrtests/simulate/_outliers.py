@@ -1,5 +1,7 @@
 """Contamination: additive, replacement, innovation and patchy outliers."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Changing volatility: GARCH, stochastic volatility and breaks."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
