@@ -1,11 +1,12 @@
 """A statsmodels Summary that fits 80 columns and keeps user text as text in every format."""
 
 import csv
-import html
 import io
 import textwrap
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
+from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
@@ -21,22 +22,23 @@ class TableSummary(Summary):
     """Tables and notes.
 
     The formats are written here because SimpleTable doesn't wrap, doesn't escape HTML, escapes
-    LaTeX only in part and doesn't quote CSV. `tables` holds the usual SimpleTables, for their data.
+    LaTeX only in part and doesn't quote CSV. `tables` holds a SimpleTable for each part.
     """
 
     def __init__(self, parts: Sequence[Table], notes: Sequence[str]) -> None:
         super().__init__()
-        self._parts = parts
-        self.tables = [
-            SimpleTable([list(row) for row in part.rows], list(part.header), title=part.title)
-            for part in parts
-        ]
-        self.extra_txt = "\n".join(_one_line(note) for note in notes) or None
+        self.parts = parts
+        self.tables = [_OneTable(part) for part in parts]
+        self.extra_txt = "\n".join(escape.printable(note) for note in notes) or None
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes, with any that `add_extra_txt` set."""
+        return (self.extra_txt or "").splitlines()
 
     @property
     def _notes(self) -> list[str]:
-        lines = (self.extra_txt or "").splitlines()
-        return [f"[{i}] {note}" for i, note in enumerate(lines, 1)]
+        return [f"[{i}] {note}" for i, note in enumerate(self.notes, 1)]
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -44,12 +46,12 @@ class TableSummary(Summary):
     def as_text(self) -> str:
         """Return plain text."""
         lines: list[str] = []
-        for part in self._parts:
-            title = textwrap.wrap(part.title, WIDTH)
+        for part in self.parts:
+            title = _wrap(part.title, WIDTH)
             if lines:
                 lines += ["", *title, "-" * WIDTH]
             else:
-                lines += [*(line.center(WIDTH).rstrip() for line in title), "=" * WIDTH]
+                lines += [*(" " * ((WIDTH - _width(t)) // 2) + t for t in title), "=" * WIDTH]
             widths = _widths(part)
             if part.header:
                 lines += [*_text_row(part.header, widths, part.left), "-" * WIDTH]
@@ -58,29 +60,21 @@ class TableSummary(Summary):
         lines.append("=" * WIDTH)
         if self._notes:
             lines.append("Notes:")
-            lines += [textwrap.fill(n, WIDTH, subsequent_indent="    ") for n in self._notes]
+            lines += [line for note in self._notes for line in _wrap(note, WIDTH, "    ")]
         return "\n".join(lines)
 
     def as_html(self) -> str:
         """Return HTML tables and paragraphs."""
         lines = []
-        for part in self._parts:
+        for part in self.parts:
             lines += ['<table class="simpletable">', f"<caption>{_html(part.title)}</caption>"]
-            for row in _all_rows(part):
-                tag = "th" if row is part.header else "td"
-                cells = (
-                    f'<{tag} style="text-align:{"left" if i < part.left else "right"}">'
-                    f"{_html(cell)}</{tag}>"
-                    for i, cell in enumerate(row)
-                )
-                lines.append(f"<tr>{''.join(cells)}</tr>")
-            lines.append("</table>")
+            lines += [*html_rows(part, _html), "</table>"]
         return "\n".join([*lines, *(f"<p>{_html(note)}</p>" for note in self._notes)])
 
     def as_latex(self) -> str:
         """Return LaTeX tables, which need the booktabs package."""
         lines = []
-        for part in self._parts:
+        for part in self.parts:
             columns = "".join(
                 "r" if i >= part.left else "l" if fits else f"p{{{width / WIDTH:.2f}\\linewidth}}"
                 for i, (width, natural) in enumerate(
@@ -88,38 +82,85 @@ class TableSummary(Summary):
                 )
                 for fits in [natural <= width]
             )
-            lines += [r"\begin{center}", _latex(part.title) + r"\\[0.5ex]"]
+            lines += [r"\begin{center}", escape.latex(part.title) + r"\\[0.5ex]"]
             lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
             for row in _all_rows(part):
-                lines.append(" & ".join(map(_latex, row)) + r" \\")
+                lines.append(" & ".join(map(escape.latex, row)) + r" \\")
                 lines += [r"\midrule"] if row is part.header else []
             lines += [r"\bottomrule", r"\end{tabular}", r"\end{center}"]
-        return "\n".join([*lines, *(f"\n{_latex(note)}" for note in self._notes)])
+        return "\n".join([*lines, *(f"\n{escape.latex(note)}" for note in self._notes)])
 
     def as_csv(self) -> str:
         """Return CSV, with an empty row after each table."""
         rows: list[Sequence[str]] = []
-        for part in self._parts:
+        for part in self.parts:
             rows += [[part.title], *_all_rows(part), []]
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
-            [escape.spreadsheet(_one_line(cell)) for cell in row]
+            [escape.spreadsheet(escape.printable(cell)) for cell in row]
             for row in [*rows, *([note] for note in self._notes)]
         )
         return text.getvalue()
 
 
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
+class _OneTable(SimpleTable):
+    """One of `Summary.tables`, which a notebook may show by itself."""
+
+    def __init__(self, part: Table) -> None:
+        super().__init__([list(row) for row in part.rows], list(part.header), title=part.title)
+        self._part = part
+
+    def as_text(self, **_: Any) -> str:
+        return TableSummary([self._part], ()).as_text()
+
+    def as_html(self, **_: Any) -> str:
+        return TableSummary([self._part], ()).as_html()
+
+    def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
+        latex = TableSummary([self._part], ()).as_latex()
+        return latex if center else "\n".join(latex.splitlines()[2:-1])
+
+    def as_csv(self, **_: Any) -> str:
+        return TableSummary([self._part], ()).as_csv()
+
+
+def html_rows(table: Table, write: Callable[[str], str]) -> list[str]:
+    """Return a table's rows, with each cell escaped by `write`."""
+    lines = []
+    for row in _all_rows(table):
+        tag = "th" if row is table.header else "td"
+        cells = (
+            f'<{tag} style="text-align:{"left" if i < table.left else "right"}">'
+            f"{write(cell)}</{tag}>"
+            for i, cell in enumerate(row)
+        )
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return lines
 
 
 def _html(text: str) -> str:
-    # A notebook would typeset what stands between two dollar signs in one text node.
-    return html.escape(_one_line(text)).replace("$", "<span>$</span>")
+    # A notebook would typeset what stands between $ and $, or \( and \), in one text node.
+    return escape.html(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def _latex(text: str) -> str:
-    return escape.latex(_one_line(text))
+def _width(text: str) -> int:
+    """Count a terminal's columns: two for a Chinese character, none for a combining accent."""
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
+
+
+def _wrap(text: str, width: int, indent: str = "") -> list[str]:
+    text = escape.printable(text)
+    if _width(text) <= width:
+        return [text] if text else []
+    for characters in range(width, 0, -1):
+        # A flag or a date must not be split at its hyphen.
+        lines = textwrap.wrap(text, characters, subsequent_indent=indent, break_on_hyphens=False)
+        if max(map(_width, lines)) <= width:
+            break
+    return lines
 
 
 def _all_rows(table: Table) -> list[Sequence[str]]:
@@ -128,7 +169,7 @@ def _all_rows(table: Table) -> list[Sequence[str]]:
 
 def _natural_widths(table: Table) -> list[int]:
     return [
-        max(1, *(len(line) for cell in column for line in cell.split("\n")))
+        max(1, *(_width(escape.printable(line)) for cell in column for line in cell.split("\n")))
         for column in zip(*_all_rows(table), strict=True)
     ]
 
@@ -149,14 +190,15 @@ def _widths(table: Table) -> list[int]:
 
 def _text_row(row: Sequence[str], widths: Sequence[int], left: int) -> list[str]:
     cells = [
-        [piece for line in cell.split("\n") for piece in textwrap.wrap(line, width) or [""]]
+        [piece for line in cell.split("\n") for piece in _wrap(line, width) or [""]]
         for cell, width in zip(row, widths, strict=True)
     ]
     return [
         (" " * _GAP)
         .join(
-            piece.ljust(width) if i < left else piece.rjust(width)
+            piece + room if i < left else room + piece
             for i, (piece, width) in enumerate(zip(line, widths, strict=True))
+            for room in [" " * (width - _width(piece))]
         )
         .rstrip()
         for line in zip_longest(*cells, fillvalue="")

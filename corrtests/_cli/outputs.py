@@ -1,0 +1,176 @@
+"""What a command prints, and the files that it writes."""
+
+import io
+import json
+import logging
+import math
+import os
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from warnings import WarningMessage
+
+import numpy as np
+import pandas as pd
+
+from corrtests._cli.commands import Analysis
+from corrtests._cli.messages import UsageError, flag, with_flags
+from corrtests._data import dates
+from corrtests._report import axes, escape, page
+from corrtests._report.summary import Table, facts
+from corrtests._version import __version__
+from corrtests._warnings import CorrtestsWarning
+
+_IMAGES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff", ".webp")
+_ENDINGS = {"report": (".html", ".htm"), "plot": _IMAGES}
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_OWN_HEADERS = (b"lag,corr,", b"leader,follower,", b"parameter,coef,")
+_MOST_SOURCES = 10
+_DPI = 150
+
+
+def check(args: Namespace) -> None:
+    """Refuse, before any work, a file that can't or mustn't be written."""
+    if args.json and args.csv == "-":
+        raise UsageError("--json and --csv - would both print. Give --csv a file.")
+    taken = {Path(file).expanduser(): "an input" for file in args.files}
+    for option in ("report", "plot", "csv", "save"):
+        name = getattr(args, option)
+        if name is None or (option, name) == ("csv", "-"):
+            continue
+        path, given = Path(name).expanduser(), f"{flag(option)} {name}"
+        for other, role in taken.items():
+            if _same_file(path, other):
+                raise UsageError(f"{given} would overwrite {role}. Choose another name.")
+        if path.is_dir() or name == "-" or name.endswith(("/", os.sep)):
+            raise UsageError(f"{given} is not a file. Give a file's name.")
+        if not path.parent.is_dir():
+            raise UsageError(f"{given}: there is no folder {path.parent}.")
+        if option in _ENDINGS and path.suffix.lower() not in _ENDINGS[option]:
+            raise UsageError(f"{given} must end in one of {', '.join(_ENDINGS[option])}.")
+        if path.suffix.lower() in _TABLES and _holds_data(path):
+            raise UsageError(
+                f"{given} would overwrite a file of data. {flag(option)} names an output; choose "
+                "another name, or remove the file."
+            )
+        taken[path] = f"the file of {flag(option)}"
+        setattr(args, option, str(path))
+
+
+def deliver(
+    analysis: Analysis, args: Namespace, caught: Sequence[WarningMessage]
+) -> tuple[str, list[str]]:
+    """Write the files. Return the text for stdout, and the warnings that it doesn't hold."""
+    from corrtests._report.formats import TableSummary
+
+    figures = analysis.figures() if args.json else {}
+    images = _images(analysis, args) if args.plot or args.report else {}
+
+    ours = [str(w.message) for w in caught if issubclass(w.category, CorrtestsWarning)]
+    others = [str(w.message) for w in caught if not issubclass(w.category, CorrtestsWarning)]
+    notes = [escape.printable(note) for note in [*analysis.summary.notes, *ours]]
+    notes = [with_flags(note) for note in dict.fromkeys(notes)]
+    tables = [*analysis.summary.parts, *analysis.more, *_sources(analysis)]
+    summary = TableSummary(tables, notes)
+
+    if args.plot:
+        _write(args.plot, images["plot"])
+    if args.report:
+        _write(args.report, page.render(tables, notes, images["report"]).encode())
+    if args.csv not in (None, "-"):
+        _write(args.csv, _csv(analysis.frame).encode(errors="backslashreplace"))
+    if args.save:
+        analysis.results.save(args.save)
+
+    others = list(dict.fromkeys(others))
+    if args.csv == "-":
+        return _csv(analysis.frame), notes + others
+    if not args.json:
+        return summary.as_text(), others
+    own = {"command": args.command, "version": __version__, "alpha": args.alpha}
+    sources = [{"name": s.name, "file": s.file, "column": s.column} for s in analysis.sources]
+    tables = figures.pop("tables")
+    whole = own | figures | {"notes": notes, "sources": sources, "tables": tables}
+    return json.dumps(_plain(whole), indent=2, allow_nan=False), others
+
+
+def _same_file(path: Path, other: Path) -> bool:
+    if path.exists() and other.exists():
+        return path.samefile(other)
+    return path.resolve() == other.resolve()
+
+
+def _holds_data(path: Path) -> bool:
+    """Tell a download from an earlier export, so that ``--csv *.csv`` destroys nothing."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(4096)
+    return not start.startswith(_OWN_HEADERS) and bool(re.search(rb"\d", start))
+
+
+def _write(name: str, content: bytes) -> None:
+    try:
+        Path(name).write_bytes(content)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+
+
+def _sources(analysis: Analysis) -> list[Table]:
+    """Say which column of which file each series is, unless its name says so already."""
+    sources = analysis.sources
+    if len({source.file for source in sources}) < 2:
+        return []
+    rows = [(s.name, f"column {s.column} of {s.file}") for s in sources[:_MOST_SOURCES]]
+    shown = f" (the first {len(rows)} of {len(sources):,})" * (len(rows) < len(sources))
+    return [facts(f"Files{shown}", rows)]
+
+
+def _images(analysis: Analysis, args: Namespace) -> dict[str, bytes]:
+    """Draw once, and return the image for each of --plot and --report."""
+    # It would announce that it builds its font cache, or that it has no folder for one.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    import matplotlib
+
+    matplotlib.use("Agg")
+    import matplotlib.pyplot as plt
+
+    kinds = {"plot": args.plot and Path(args.plot).suffix[1:], "report": args.report and "png"}
+    names = "".join(source.name for source in analysis.sources)
+    images = {}
+    with matplotlib.rc_context({"font.family": axes.fonts_for(names)}):
+        figure = analysis.plot()
+        for option, kind in kinds.items():
+            if kind:
+                figure.savefig(image := io.BytesIO(), format=kind.lower(), dpi=_DPI)
+                images[option] = image.getvalue()
+    plt.close(figure)
+    return images
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.reset_index(drop=frame.index.name is None)
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    frame = _flat(frame)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[name] = frame[name].map(escape.spreadsheet)
+    return frame.to_csv(index=False, lineterminator="\n")
+
+
+def _plain(value: Any) -> Any:
+    """Return a value in JSON's types, with a table as a list of rows and null for NaN."""
+    if isinstance(value, pd.DataFrame):
+        value = _flat(value).to_dict("records")
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return dates.show(value) if isinstance(value, pd.Timestamp | pd.Period) else value
