@@ -22,6 +22,8 @@ def paper_model(
         e[BURN:] = simulate.variance_break(e[BURN:], at=0.5, scale=3)
     if volatility == "sv":
         e = simulate.stochastic_volatility(e, persistence=0.95, sigma=0.3, shared=True, rng=rng)
+    if volatility == "leverage":
+        e = simulate.garch(e, alpha=0.03, gamma=0.24, shared=True)
     values = simulate.varma(e, ar=PHI, burn=BURN)
     values = simulate.additive_outliers(values, rate=outliers, size=10, shared=True, rng=rng)
     values[np.repeat(rng.random((n, 2)) < gaps, 2, axis=1)] = np.nan
@@ -49,6 +51,7 @@ NULLS = {
     ),
     "Gaps, 5% in each group": _changed(gaps=0.05),
     "AR 0.9 columns": partial(autoregressions, ar=0.9),
+    "Model A, n = 50": _changed(n=50),
     "5 columns a side": partial(autoregressions, columns=5),
 }
 ALTERNATIVES = {
@@ -57,6 +60,9 @@ ALTERNATIVES = {
     "Correlation 0.7 at lag 0": _changed(corr0=0.7),
     "The same, with a break and outliers": _changed(corr0=0.7, volatility="break", outliers=0.01),
     "Correlation 0.7 at lag 0, with gaps": _changed(corr0=0.7, gaps=0.05),
+    "Correlation 0.7 at lag 0, asymmetric GARCH, n = 2,000": _changed(
+        corr0=0.7, volatility="leverage", n=2000
+    ),
     "y leads x": _changed(lead=0.2),
     "y leads x, correlation 0.7 at lag 0": _changed(lead=0.2, corr0=0.7),
 }

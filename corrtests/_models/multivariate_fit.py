@@ -46,7 +46,8 @@ class Group:
                 f"at most {self.rows // var.ROWS_PER_COLUMN}, and it has {len(self.names)}. Drop "
                 "columns, or pass their first principal components."
             )
-        for column in np.flatnonzero(np.ptp(part.values[complete], axis=0) == 0):
+        rows = part.values[complete]
+        for column in np.flatnonzero((rows == rows[0]).all(axis=0)):
             raise ValueError(
                 f"{self.names[column]!r} is constant on the complete rows of {self.role}. "
                 "Leave it out."

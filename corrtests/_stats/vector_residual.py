@@ -79,7 +79,8 @@ class ResidualTests:
         if null == "chi2-mixture":
             return mixture_test(*wording, weights @ statistic, np.repeat(weights, df))
         share = self._count(lags) / np.sqrt(np.prod([float(p.sum()) for p in self._present]))
-        if null == "normal" and two_sided:
+        # The integrals count lag 0 and every date, so they suit no one-sided sum and no gaps.
+        if null == "normal" and two_sided and self.nobs == len(self._a):
             mean = self._size * bandwidth * kernel.square
             half_variance = self._size * bandwidth * kernel.fourth
         else:
