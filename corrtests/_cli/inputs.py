@@ -13,6 +13,7 @@ from corrtests._cli.messages import UsageError, flag
 from corrtests._cli.parser import READING
 from corrtests._data.doubts import listed
 from corrtests._data.files.read import read_series, read_table
+from corrtests._warnings import warn
 
 # Names that say what was measured, but not of what.
 _ANONYMOUS = re.compile(
@@ -62,7 +63,10 @@ def _from_one_file(args: Namespace, columns: list[str]) -> list[tuple[str, pd.Se
                 f"--column X Y, or another file; got {listed(columns)}."
             )
         return [(file, read_series(file, column, **options)) for column in columns]
-    table = read_table(file, **options).select_dtypes("number")
+    whole = read_table(file, **options)
+    table = whole.select_dtypes("number")
+    if text := [name for name in whole if name not in table]:
+        warn(f"{file}: columns of text were left out: {listed(text)}.")
     if table.shape[1] < 2:
         raise ValueError(f"{file} has fewer than two columns of numbers. Pass another file too.")
     if is_pair and table.shape[1] > 2:

@@ -27,6 +27,8 @@ _PHRASES = {
     r'forecast from fit\((method="ls")\)': r"forecast with \1",
     r" `skipped` says why\.": "",
     r"Pass as (\w+=) ": r"Pass \1 with ",
+    r'(?<=such rows, or )"conservative"': 'missing="conservative"',
+    r"Set q=0,": "Set q to 0 in order=,",
     r"rows of NaN": "empty rows",
     r"^psi, tuning and eta apply": "psi=, tuning= and eta= apply",
     r"^max_order and ic apply": "max_order= and ic= apply",

@@ -102,7 +102,7 @@ def _lacking(text: str) -> set[str]:
 
     lacking = {char for char in text if not char.isascii()}
     for family in rcParams["font.family"] if lacking else ():
-        lacking -= _characters(font_manager.findfont(font_manager.FontProperties([family])))
+        lacking -= _characters(font_manager.findfont(font_manager.FontProperties(family=[family])))
     return lacking
 
 

@@ -16,7 +16,7 @@ h2 { font-size: 1.1rem; margin: 1.8rem 0 0.4rem; break-after: avoid }
 section { overflow-x: auto; break-inside: avoid }
 table { border-collapse: collapse; width: 100%; border-top: 1px solid #888 }
 th, td { padding: 0.25rem 0.6rem; border-bottom: 1px solid #e2e2e2; vertical-align: top }
-th { border-bottom-color: #888; vertical-align: bottom; overflow-wrap: normal }
+th { border-bottom-color: #888; vertical-align: bottom; white-space: nowrap }
 td { font-variant-numeric: tabular-nums }
 td[style$="left"] { min-width: 7rem }
 td[style$="right"] { white-space: nowrap }
