@@ -97,7 +97,12 @@ def _clearest_pairs(table: pd.DataFrame) -> Table:
         for row in table.head(_MOST_ROWS).itertuples()
     ]
     header = ["\nx", "\ny", "\nlag", "\ncorr", *_TEST_HEADER]
-    return Table(f"Pairs of columns, each at its clearest lag{shown}", header, rows, left=2)
+    return Table(
+        f"Pairs of columns, each at its clearest lag (p-values allow for it){shown}",
+        header,
+        rows,
+        left=2,
+    )
 
 
 def _test_cells(row: Any) -> list[str]:

@@ -23,6 +23,10 @@ class Kernel:
         size = np.abs(z)
         return np.where(size <= 1, self.shape(size), 0.0) if self.bounded else self.shape(size)
 
+    def integrals(self, bandwidth: float) -> Array:
+        """Return the integrals over j of the square and the fourth power of k(j / bandwidth)."""
+        return bandwidth * np.array([self.square, self.fourth])
+
     def reach(self, bandwidth: float, limit: int) -> int:
         """Return the last lag, up to `limit`, that can have weight."""
         return min(int(bandwidth), limit) if self.bounded else limit

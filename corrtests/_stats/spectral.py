@@ -36,12 +36,29 @@ def kernel_test(
     if null == "chi2-mixture":
         law = _mixture_weights(correlogram, lags, weights) if correlogram.robust else weights
         return mixture_test(*wording, weights @ z**2, law)
-    if null == "normal" and two_sided:
-        mean, half_variance = bandwidth * kernel.square, bandwidth * kernel.fourth
-    else:
-        # The integrals count lag 0, so they would centre a one-sided sum wrongly.
-        mean, half_variance = weights @ share, weights**2 @ (share * (share - 1 / correlogram.nobs))
-    return normal_test(*wording, (weights @ (share * z**2) - mean) / np.sqrt(2 * half_variance))
+    starred = null == "normal" and two_sided and correlogram.nobs == correlogram.length
+    integrals = kernel.integrals(bandwidth) if starred else None
+    return normal_test(
+        *wording, standardised_sum(z**2, weights, share, correlogram.nobs, integrals)
+    )
+
+
+def standardised_sum(
+    terms: Array,
+    weights: Array,
+    share: Array,
+    nobs: int,
+    integrals: Array | None,
+    df: Array | int = 1,
+) -> float:
+    """Centre and scale a weighted sum of chi-square terms, each times its share of the dates.
+
+    The kernel's `integrals` count lag 0 and every date, so they suit neither a one-sided sum nor
+    gaps. Without them the finite sums are used.
+    """
+    finite = weights @ (df * share), weights**2 @ (df * share * (share - 1 / nobs))
+    mean, half_variance = finite if integrals is None else integrals
+    return float((weights @ (share * terms) - mean) / np.sqrt(2 * half_variance))
 
 
 def _mixture_weights(correlogram: Correlogram, lags: Array, weights: Array) -> Array:

@@ -8,7 +8,7 @@ from corrtests._stats.hypothesis import HypothesisTest, chi2_sf, mixture_test, n
 from corrtests._stats.kernels import Kernel
 from corrtests._stats.lagged import lag_view, lagged_sums, zero_filled
 from corrtests._stats.mixture import mixture_sf
-from corrtests._stats.spectral import weighted_eigenvalues
+from corrtests._stats.spectral import standardised_sum, weighted_eigenvalues
 from corrtests._stats.vector import (
     SINGULAR,
     LagTests,
@@ -79,15 +79,10 @@ class ResidualTests:
         if null == "chi2-mixture":
             return mixture_test(*wording, weights @ statistic, np.repeat(weights, df))
         share = self._count(lags) / np.sqrt(np.prod([float(p.sum()) for p in self._present]))
-        # The integrals count lag 0 and every date, so they suit no one-sided sum and no gaps.
-        if null == "normal" and two_sided and self.nobs == len(self._a):
-            mean = self._size * bandwidth * kernel.square
-            half_variance = self._size * bandwidth * kernel.fourth
-        else:
-            mean = weights @ (df * share)
-            half_variance = weights**2 @ (df * share * (share - 1 / self.nobs))
-        centred = weights @ (share * statistic) - mean
-        return normal_test(*wording, centred / np.sqrt(2 * half_variance))
+        starred = null == "normal" and two_sided and self.nobs == len(self._a)
+        integrals = self._size * kernel.integrals(bandwidth) if starred else None
+        total = standardised_sum(statistic, weights, share, self.nobs, integrals, df)
+        return normal_test(*wording, total)
 
     def lead_test(self, lags: int, kernel: Kernel, *, b_leads: bool) -> tuple[float, float]:
         """Return the statistic and p-value: does one group's past add to the other's own?

@@ -115,3 +115,13 @@ def test_residuals_of_a_fitted_model_under_garch():
         return simulate.varma(simulate.garch(rng.normal(size=600), alpha=0.3, beta=0.6), ar=0.5)
 
     assert rates(test, design, 400).between(0.02, 0.085).all()
+
+
+def test_the_normal_null_is_centred_when_there_are_gaps():
+    def test(x, y):
+        return ct.BivariateIndependence(x, y, (0, 0), missing="conservative").fit("classical")
+
+    def design(rng):
+        return tuple(np.where(rng.random((2, 400)) < 0.3, np.nan, rng.normal(size=(2, 400))))
+
+    assert rates(test, design, 600).between(0.035, 0.1).all()
