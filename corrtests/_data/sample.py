@@ -127,7 +127,7 @@ def align(
         warn(note)
     return Sample(
         values=_frozen(values),
-        index=join.with_frequency(table.index, frequencies),
+        index=join.with_frequency(table.index, frequencies).copy(deep=True),
         names=tuple(names),
         widths=tuple(widths),
         exog=tuple(None if design is None else _frozen(design) for design in designs),

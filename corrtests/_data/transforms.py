@@ -73,12 +73,13 @@ def constant(values: Array, before: Array, transform: str | None) -> Iterator[Fa
     """Find columns that vary by no more than the rounding of the values `before` the transform."""
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     size = np.maximum(-low, high)
+    with np.errstate(over="ignore"):
+        spread = high - low
     if transform == "diff":
         size = np.fmax.reduce(np.abs(before))
-    elif transform:
-        size = 16 * (size + 100)
+    rounding = 16 * _ROUNDING * (size + 100) if transform in RETURNS else _ROUNDING * size
     after = f" after transform={transform!r}" if transform else ""
-    for column in np.flatnonzero(high - low <= _ROUNDING * size).tolist():
+    for column in np.flatnonzero(spread <= rounding).tolist():
         yield (
             column,
             f"is constant{after} (always {high[column]:g})",

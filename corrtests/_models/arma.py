@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 from types import SimpleNamespace
 from typing import Any
 
@@ -207,7 +208,7 @@ class RobustARMA:
         _checks.choice("cov_type", cov_type, COV_TYPES)
         estimator = Estimator(
             method,
-            make_psi(psi, tuning),
+            make_psi(deepcopy(psi), tuning),
             _checks.choice("eta", eta, ETAS),
             _checks.choice("scores", scores, RANK_SCORES),
         )

@@ -18,7 +18,7 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
     ahead = np.arange(1, steps + 1)
     recent = index[-_RECENT:]
     if isinstance(index, pd.DatetimeIndex):
-        step = index.freq or pd.infer_freq(recent) or _usual_step(recent)
+        step = index.freq or pd.DatetimeIndex(recent, freq="infer").freq or _usual_step(recent)
         if type(step) is pd.DateOffset:
             # From the last date each time, or a 31st would become a 28th for good.
             return pd.DatetimeIndex([index[-1] + step * int(i) for i in ahead], name=index.name)

@@ -350,7 +350,8 @@ class RobustARMAResults(Inference):
         return diagnostics.score_acf(self._fit, self._estimator, lags, self._cov_type == "robust")
 
     def _series(self, values: Array) -> pd.Series:
-        return pd.Series(values, self._sample.index, name=self._sample.names[0], copy=True)
+        index = self._sample.index.copy(deep=True)
+        return pd.Series(values, index, name=self._sample.names[0], copy=True)
 
     @property
     def _y(self) -> Array:

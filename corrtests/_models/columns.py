@@ -53,7 +53,10 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
         ties += doubts.tie_note(name, column.values[:, 0], treatment.scoring)
     if len(scores) < 2:
         reasons = "".join(f" {name!r} {why.rstrip('.')}." for name, why in skipped[:_MOST_NOTES])
-        raise ValueError(f"data needs at least two usable columns; it has {len(scores)}.{reasons}")
+        raise ValueError(
+            f"data needs at least two usable columns; it has {len(scores)}.{reasons} "
+            f"{'Correct such columns, or add others' if skipped else 'Add another'}."
+        )
     for note in _first_few(trouble):
         warn(note, EstimationWarning)
     notes = doubts.raise_doubts(sample, _first_few(ties), levels=not doubts.differences(order))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -173,12 +174,16 @@ class CorrelationMatrixResults(Results):
     @property
     def pvalues_adj(self) -> pd.DataFrame:
         """The p-values adjusted for the number of pairs."""
+        return self._square(self._adjusted)
+
+    @cached_property
+    def _adjusted(self) -> Array:
         upper = np.triu_indices(len(self._names), 1)
         values = np.full(self._corr.shape, np.nan)
         values[upper] = values[upper[::-1]] = columns.adjusted(
             two_sided(self._statistic[upper]), self._adjust
         )
-        return self._square(values)
+        return values
 
     @property
     def nobs(self) -> int:

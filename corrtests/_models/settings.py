@@ -1,6 +1,7 @@
 """Each published method as a record of settings, and the keywords of `fit` that override it."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -135,6 +136,7 @@ def resolve(
     _checks.choice("eta", eta, fit.ETAS)
     cov_type = defaults.cov_type if cov_type is None else cov_type
     _checks.choice("cov_type", cov_type, COV_TYPES)
+    options["psi"] = deepcopy(options.get("psi"))  # The caller may change a norm afterwards.
     split = {name: for_each(name, value, count) for name, value in options.items()}
     each = [{name: values[i] for name, values in split.items()} for i in range(count)]
     # One constant for a pair belongs to the series that has a psi to tune.
