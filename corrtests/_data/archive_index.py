@@ -64,18 +64,19 @@ def _describe_zone(zone: Any) -> str | float | None:
     """Return a zone's IANA name, or its fixed offset from UTC in seconds."""
     if zone is None:
         return None
-    if type(zone) is not ZoneInfo and (offset := zone.utcoffset(None)) is not None:
+    if not isinstance(zone, ZoneInfo) and (offset := zone.utcoffset(None)) is not None:
         return float(offset.total_seconds())
     # Where zoneinfo, pytz and dateutil keep the name.
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)
     name = name or getattr(zone, "_filename", "").rpartition("zoneinfo/")[2]
-    try:
-        return ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        raise TypeError(
-            f"The time zone {zone!r} cannot be saved, because it has no IANA name. Convert the "
-            'dates before fitting, as in .tz_convert("Europe/London").'
-        ) from None
+    # Some systems know "localtime", which means another zone on another machine.
+    if name != "localtime":
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(name).key
+    raise TypeError(
+        f"The time zone {zone!r} cannot be saved, because it has no IANA name. Convert the "
+        'dates before fitting, as in .tz_convert("Europe/London").'
+    )
 
 
 def _describe_offset(offset: Any) -> tuple[str, tuple[tuple[str, Any], ...]]:
