@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import runpy
 import shlex
 import subprocess
 import sys
@@ -253,13 +254,15 @@ def test_no_traceback(run, monkeypatch, error, status, words):
     assert words in err
 
 
-def test_a_closed_pipe_is_quiet():
+def test_a_closed_pipe_is_quiet(monkeypatch, capsys):
     reader, writer = os.pipe()
     os.close(reader)
-    with open(writer, "wb") as pipe:
-        command = [sys.executable, "-m", "corrtests", "--help"]
-        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
-    assert (done.returncode, done.stderr) == (141, b"")
+    with open(writer, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        patch.setattr(sys, "argv", ["corrtests", "--help"])
+        with pytest.raises(SystemExit, match="141"):
+            runpy.run_module("corrtests", run_name="__main__")
+    assert capsys.readouterr().err == ""
 
 
 def test_a_terminal_that_cannot_encode_a_name(monkeypatch, data):
