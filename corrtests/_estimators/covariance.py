@@ -75,10 +75,9 @@ def _m_covariance(
     if method == "bmm":
         weight, slope = zero_gaps(bmm.weights(u)), zero_gaps(bmm.curvature(u))
     scores = weight * np.nan_to_num(u)
-    # Few points lie where rho bends, so its curvature is averaged apart from the regressors.
-    jacobian = (rows * weight) @ rows.T * (slope.sum() / weight.sum())
     if sandwich:
-        return _sandwich(rows * scores, jacobian) * count / (count - params.size)
+        return _sandwich(rows * scores, (rows * slope) @ rows.T) * count / (count - params.size)
+    jacobian = (rows * weight) @ rows.T * (slope.sum() / weight.sum())
     variance = scores @ scores / (count - params.size) * count / slope.sum()
     return np.asarray(variance * np.linalg.inv(jacobian))
 
