@@ -29,7 +29,7 @@ def from_formula(
     namespace = patsy.EvalEnvironment.capture(depth + 1)
     rows = _KeepRows(patsy.NAAction())
     try:
-        left, right = patsy.dmatrices(formula, _for_patsy(data), namespace, rows, "dataframe")
+        left, right = patsy.dmatrices(formula, for_patsy(data), namespace, rows, "dataframe")
     except patsy.PatsyError as error:
         raise ValueError(f"The formula {formula!r} cannot be evaluated: {error.message}") from None
     factors = left.design_info.factor_infos.values()
@@ -68,7 +68,7 @@ class _KeepRows:
         return kept
 
 
-def _for_patsy(data: Any) -> Any:
+def for_patsy(data: Any) -> Any:
     """Return the data with nullable and Arrow columns as the numpy types that patsy knows."""
     if not isinstance(data, pd.DataFrame):
         return {} if data is None else data

@@ -158,7 +158,7 @@ class RobustARMA:
         model = cls(endog, exog, order, trend=trend, **options)
         if exog is not None:
             terms = patsy.ModelDesc([], patsy.ModelDesc.from_formula(formula).rhs_termlist)
-            frame = formulas._for_patsy(columns.as_frame(data))
+            frame = formulas.for_patsy(columns.as_frame(data))
             model._design_info = patsy.incr_dbuilder(terms, lambda: [frame], eval_env=1)
         return model
 

@@ -101,7 +101,7 @@ class BivariateIndependence:
         Examples
         --------
         >>> import corrtests as ct
-        >>> data = ct.datasets.markets().assign(weekday=lambda d: d.index.weekday)
+        >>> data = ct.datasets.markets().assign(weekday=lambda d: d.index.day_of_week)
         >>> model = ct.BivariateIndependence.from_formula(
         ...     "sp500 ~ C(weekday)", "wti ~ 1", data=data, transform="log-return"
         ... )
