@@ -82,7 +82,7 @@ def arma(args: Namespace) -> Analysis:
     tables, more = {"params": frame, "outliers": res.outliers}, []
     if "forecast" in args:
         forecast = res.get_forecast(args.forecast).summary_frame(args.alpha)
-        tables["forecast"] = forecast.set_axis(["mean", "stderr", "lower", "upper"], axis=1)
+        tables["forecast"] = forecast.set_axis(["mean", "std_err", "lower", "upper"], axis=1)
         tables["forecast"].index.name = "date"
         more.append(_forecast_table(tables["forecast"], source.name, args))
 

@@ -82,6 +82,11 @@ def align(
     object or None for each input, and is joined after the transform. With `overlap`, each
     column keeps its own gaps, and an unusable column is skipped instead of refused.
     """
+    if isinstance(transform, (tuple, list)):
+        raise ValueError(
+            "transform applies to every series. To treat them differently, join them first, as in "
+            "pd.concat([x, y], axis=1).dropna(), and pass the transformed columns."
+        )
     _checks.choice("transform", transform, transforms.TRANSFORMS)
     _checks.choice("missing", missing, MISSING)
     _checks.choice("match", match, dates.MATCHES)

@@ -35,6 +35,10 @@ def covariance(fit: ArmaFit, design: Array, estimator: Estimator, sandwich: bool
     if not params.size:
         return np.empty((0, 0))
     errors = fit.errors / fit.sigma
+    monotone = estimator.method == "ra" and estimator.psi.name in ("huber", "HuberT")
+    if any(fit.order) and (monotone or estimator.method == "rank"):
+        # These scores stay large far out, so a bad value would count as a wealth of information.
+        errors = np.where(np.isnan(errors), np.nan, fit.cleaning.cleaned / fit.sigma)
     if d:
         errors -= errors[np.argmax(errors == errors)]
     design = np.nan_to_num(design)

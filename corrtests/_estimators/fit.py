@@ -24,6 +24,7 @@ __all__ = ["METHODS", "ArmaFit", "Estimator", "OrderSearch", "fit_arma"]
 METHODS = ("ra", "rank", "bmm", "qn", "ls")
 ETAS = ("mallows", "hampel")
 
+HAMPEL_BIAS = 'so eta="hampel" finds correlation that is not there. Use eta="mallows".'
 _EDGE = 0.999
 
 
@@ -161,3 +162,32 @@ def _notes(ar: Array, ma: Array, converged: bool) -> tuple[str, ...]:
     if not converged:
         notes.insert(0, "the fit did not converge." + ("" if notes else " Try a lower order."))
     return tuple(notes)
+
+
+def eta_is_biased(first: ArmaFit, second: ArmaFit, psi: Psi) -> bool:
+    """Tell whether psi(u v) has a mean over unrelated dates that would shift a test's statistic."""
+    u, v = (fit.resid[~np.isnan(fit.resid)] / fit.sigma for fit in (first, second))
+    size = min(u.size, v.size)
+    shifts = np.unique(np.linspace(size // 4, 3 * size // 4, 100).astype(int))
+    moments = np.zeros(2)
+    for shift in shifts:
+        eta = psi(u[:size] * np.roll(v[:size], shift))
+        moments += eta.mean(), np.mean(eta**2)
+    mean, square = moments / shifts.size
+    return bool(size * mean**2 > square * max(0.35**2, 12 / shifts.size))
+
+
+def skew_notes(fit: ArmaFit, estimator: Estimator, trend: str) -> tuple[str, ...]:
+    """Note the two settings of "ra" that need symmetric innovations, if those are not."""
+    if estimator.method != "ra" or estimator.psi.is_identity or not any(fit.order):
+        return ()
+    if estimator.eta == "hampel" and eta_is_biased(fit, fit, estimator.psi):
+        return (f"the residuals are skewed, {HAMPEL_BIAS}",)
+    if "const" not in TRENDS[trend]:
+        scores = estimator.psi(fit.resid / fit.sigma)
+        if np.nansum(scores) ** 2 > 3.3**2 * np.nansum(scores**2):
+            return (
+                "the residuals' scores don't average zero, which biases the estimates and their "
+                'tests. Skew alone can do that. Use trend="c".',
+            )
+    return ()

@@ -9,7 +9,7 @@ from corrtests._typing import Array
 
 NONE = np.empty(0)
 
-_LONGEST_PATCH = 6
+LONGEST_PATCH = 6
 _NO_ACCOUNT = 3.5**2
 
 
@@ -95,7 +95,7 @@ def _run(
             kept = kept_share(abs(error) / (spread * width[t]))
         if sigma.size > 0 and not missing:
             rejected = rejected + 1 if kept < 0.5 else 0
-            if rejected > _LONGEST_PATCH:
+            if rejected > LONGEST_PATCH:
                 kept = 1.0
             elif kept < 1.0 and t + 1 < x.size and x[t + 1] == x[t + 1]:
                 # Weigh three accounts of the next value by their squared errors: this one was

@@ -10,7 +10,7 @@ import numpy as np
 
 from corrtests._estimators.cleaning import WIDE
 from corrtests._estimators.pilot import default_max_ar
-from corrtests._estimators.recursion import kept_share
+from corrtests._estimators.recursion import LONGEST_PATCH, kept_share
 from corrtests._stats.jit import Compiled
 from corrtests._stats.scale import local_scale, robust_scale
 from corrtests._typing import Array
@@ -23,7 +23,6 @@ _EXACT = 1e-5
 _PASSES = 4
 _START_CLIP = 3.0
 _ORDINARY = 3.0
-_LONGEST_PATCH = 6
 
 
 class VarFit(NamedTuple):
@@ -36,6 +35,8 @@ class VarFit(NamedTuple):
     """In units of each column's spread. A robust fit's are filtered: an outlier shows once."""
     outliers: int
     """The number of dates that a robust fit set aside."""
+    settled: Array
+    """The dates whose prediction rests on no value that was set aside."""
 
 
 def usable_rows(values: Array, order: int) -> Array:
@@ -70,7 +71,7 @@ def fit_var(values: Array, order: int | None, ties: Array, *, robust: bool) -> V
     orders = range(_longest_tried(z) + 1) if order is None else range(order, order + 1)
     if not robust:
         coefs = _regress(z, np.ones(len(z)), orders)
-        return VarFit(_order(coefs), coefs, _residuals(z, coefs), 0)
+        return VarFit(_order(coefs), coefs, _residuals(z, coefs), 0, np.ones(len(z), dtype=bool))
 
     inside = (np.abs(z) < _START_CLIP).all(axis=1)
     coefs = _regress(np.clip(z, -_START_CLIP, _START_CLIP), np.where(inside, 1.0, 0.1), orders)
@@ -83,7 +84,8 @@ def fit_var(values: Array, order: int | None, ties: Array, *, robust: bool) -> V
         if step < _PASSES:
             variance = np.mean((scale / np.median(scale, axis=0)) ** 2, axis=1)
             coefs = _regress(cleaned, kept / variance, orders)
-    return VarFit(_order(coefs), coefs, resid, int(np.sum(kept < 0.5)))
+    earlier = np.convolve(kept < 0.5, np.arange(_order(coefs) + 1.0))[: len(z)]
+    return VarFit(_order(coefs), coefs, resid, int(np.sum(kept < 0.5)), earlier == 0)
 
 
 def dependent_columns(values: Array, order: int, ties: Array) -> dict[int, list[int]]:
@@ -207,7 +209,7 @@ def _run(
             resid[t, j] = error
             size = max(size, abs(error) / scale[t, j])
             plain_size = max(plain_size, abs(plain[t, j]) / scale[t, j])
-        if plain_size < _ORDINARY < size or rejected >= _LONGEST_PATCH:
+        if plain_size < _ORDINARY < size or rejected >= LONGEST_PATCH:
             size, rejected = plain_size, 0
             for j in range(width):
                 resid[t, j] = plain[t, j]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,11 +16,12 @@ from corrtests._data import columns
 from corrtests._data import formula as formulas
 from corrtests._data.sample import Sample, align
 from corrtests._estimators.covariance import COV_TYPES
-from corrtests._estimators.fit import ETAS, METHODS, Estimator, OrderSearch, fit_arma
+from corrtests._estimators.fit import ETAS, METHODS, Estimator, OrderSearch, fit_arma, skew_notes
 from corrtests._estimators.pilot import CRITERIA, default_max_ar
 from corrtests._estimators.problem import FITTED_EXACTLY, UnfitError
 from corrtests._estimators.regression import TRENDS, design_rows, first_redundant
 from corrtests._models.arma_results import RobustARMAResults
+from corrtests._models.settings import is_auto
 from corrtests._stats.psi import RANK_SCORES, make_psi
 from corrtests._stats.scale import robust_scale
 from corrtests._warnings import EstimationWarning, warn
@@ -92,7 +94,7 @@ class RobustARMA:
     ) -> None:
         _checks.choice("trend", trend, TRENDS)
         _checks.choice("ic", ic, CRITERIA)
-        if isinstance(order, str) and order == "auto":
+        if is_auto(order):
             checked: Order | OrderSearch = _search(max_order, ic)
         else:
             checked = parse_order(order)
@@ -222,6 +224,14 @@ class RobustARMA:
             max_ma = 0 if method == "qn" else min(_MAX_ORDER[1], room // 2)
             order = OrderSearch(min(_MAX_ORDER[0], room), max_ma, order.ic)
         results = fit_sample(self._sample, order, estimator, trend=self._trend, cov_type=cov_type)
+        if method != "ls" and results._fit.ties.any():
+            note = (
+                f"it is zero or unchanged on {results._fit.ties.mean():.0%} of the dates, so sigma "
+                "and the forecast intervals describe the dates on which it moves."
+            )
+            fit = replace(results._fit, notes=(*results._fit.notes, note))
+            results = replace(results, _fit=fit)
+            warn(results.notes[-1])
         results.__dict__["model"] = self._named(results)
         return results
 
@@ -294,9 +304,11 @@ def fit_sample(
     modelled = exog is not None or any(fit.order) or "trend" in TRENDS[trend]
     if modelled and not fit.sigma > 1e-9 * robust_scale(np.diff(y[y == y])):
         raise ValueError(f"{name!r} {FITTED_EXACTLY}")
+    if doubts := skew_notes(fit, estimator, trend):
+        fit = replace(fit, notes=fit.notes + doubts)
     ic = order.ic if isinstance(order, OrderSearch) else None
     results = RobustARMAResults(sample, fit, estimator, trend, cov_type, ic)
-    if not fit.converged or estimator.method == "qn":
+    if doubts or not fit.converged or estimator.method == "qn":
         for note in results.notes:
             warn(note, EstimationWarning)
     return results

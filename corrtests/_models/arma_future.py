@@ -22,7 +22,9 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
         if type(step) is pd.DateOffset:
             # From the last date each time, or a 31st would become a 28th for good.
             return pd.DatetimeIndex([index[-1] + step * int(i) for i in ahead], name=index.name)
-        labels = pd.date_range(index[-1], periods=steps + 1, freq=step, name=index.name)
+        labels = pd.date_range(
+            index[-1], periods=steps + 1, freq=step, name=index.name, unit=index.unit
+        )
         return labels[1:] if labels[0] == index[-1] else labels[:-1]
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[-1] + 1, periods=steps, name=index.name)

@@ -96,10 +96,10 @@ class Inference(Results):
         >>> import corrtests as ct
         >>> res = ct.RobustARMA(ct.simulate.innovations(200, rng=0), order=(1, 0)).fit()
         >>> list(res.to_frame())
-        ['coef', 'stderr', 'statistic', 'pvalue', 'lower', 'upper']
+        ['coef', 'std_err', 'statistic', 'pvalue', 'lower', 'upper']
         """
         ends = self.conf_int(alpha)
-        columns = {"coef": self.params, "stderr": self.bse, "statistic": self.tvalues}
+        columns = {"coef": self.params, "std_err": self.bse, "statistic": self.tvalues}
         return pd.DataFrame({**columns, "pvalue": self.pvalues, "lower": ends[0], "upper": ends[1]})
 
     def t_test(self, r_matrix: Any) -> Any:

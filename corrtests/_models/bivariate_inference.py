@@ -260,12 +260,13 @@ class PairTests(Results):
             rows.append((lead.statistic.item(), lead.pvalue.item()))
         if np.isnan(rows).any():
             warn(
-                "Too few values follow an unbroken stretch of their own past, so a direction has "
-                'no test. Use fewer lags, a lower order or missing="drop".'
+                "Too few values follow a stretch of their own past without gaps or outliers, so a "
+                "direction has no test. Use fewer lags or a lower order."
             )
         same_date = self._correlogram
         if moment != "mean":
-            same_date = Correlogram.on_common_dates(x, y, **variances)
+            robust = self._settings.robust
+            same_date = Correlogram.on_common_dates(x, y, robust=robust, refined=robust)
         square = same_date.at(np.zeros(1, dtype=int)).z.item() ** 2
         rows.append((square, chi2_sf(square, 1)))
         return lag_tools.causality_table(self._sample.names, moment, rows)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from corrtests import _checks
 from corrtests._data.sample import Sample
+from corrtests._estimators.fit import HAMPEL_BIAS, eta_is_biased
 from corrtests._models import doubts
 from corrtests._models import lags as lag_tools
 from corrtests._models.arma import fit_sample
@@ -236,12 +237,14 @@ def fit_pair(
 ) -> BivariateIndependenceResults:
     """Fit both series, raise the doubts about them, and check that they can be tested."""
     fits = _fit_both(sample, _orders_under(settings, orders), trends, settings)
-    ties = [
+    found = [
         note
         for name, fit, treatment in zip(sample.names, fits, settings.treatments, strict=True)
         for note in doubts.tie_note(name, fit._sample.values[:, 0], treatment.scoring)
     ]
-    notes = doubts.raise_doubts(sample, ties, levels=not all(map(doubts.differences, orders)))
+    if settings.eta is not None and eta_is_biased(fits[0]._fit, fits[1]._fit, settings.eta):
+        found.append(f"The residuals are skewed, {HAMPEL_BIAS}")
+    notes = doubts.raise_doubts(sample, found, orders)
     rows = int(np.isfinite(sample.values).all(axis=1).sum())
     nlags = lag_tools.check_nlags(nlags, rows, 0)
     res = BivariateIndependenceResults(sample, settings, fits, nlags, orders, trends, notes)
@@ -258,6 +261,12 @@ def _fit_both(
     sample: Sample, orders: Sequence[Any], trends: Sequence[str], settings: Settings
 ) -> tuple[RobustARMAResults, ...]:
     return tuple(
-        fit_sample(sample.select(i), orders[i], treatment.estimator, trend=trends[i])
+        fit_sample(
+            sample.select(i),
+            orders[i],
+            treatment.estimator,
+            trend=trends[i],
+            cov_type=settings.cov_type,
+        )
         for i, treatment in enumerate(settings.treatments)
     )

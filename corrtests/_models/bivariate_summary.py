@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
     from corrtests._models.arma_results import RobustARMAResults
 
+_SEASONS = 52
+
 
 def pair_summary(res: Any, alpha: float) -> Summary:
     """Summarise a `BivariateIndependenceResults`."""
@@ -35,10 +37,16 @@ def pair_summary(res: Any, alpha: float) -> Summary:
     notes += comparison.disagreement(tests, res._settings.label, alpha)
     if (causality[0]["pvalue"].iloc[:2] < alpha).any():
         notes.append(lag_tools.CLOSING_TIMES)
-    if all(np.count_nonzero(acf) > 1 for acf in res._correlogram.leftover_autocorrelations(3)):
+    first, second = res._correlogram.leftover_autocorrelations(min(_SEASONS, res.nobs // 4))
+    if np.count_nonzero(first * second) > 1:
         notes.append(
-            "Both series are still autocorrelated after their models, so the single-lag tests and "
-            "the portmanteau reject too often. Give a higher order."
+            "Both series are still autocorrelated after their models, so the tests reject too "
+            "often. Give a higher order or, if both are seasonal, seasonal dummies in exog."
+        )
+    if res.pvalue >= alpha and (causality[0]["pvalue"].iloc[:2] < alpha).any():
+        notes.append(
+            "The headline spreads its power over both directions, so it can miss a lead that the "
+            "test of one direction finds. Trying several tests also raises the chance of an error."
         )
     laws = [f"{each._headline.distribution} ({name})" for name, each in methods.items()]
     top = [

@@ -59,7 +59,7 @@ def score_columns(sample: Sample, order: Any, settings: Settings, *, skip: bool)
         )
     for note in _first_few(trouble):
         warn(note, EstimationWarning)
-    notes = doubts.raise_doubts(sample, _first_few(ties), levels=not doubts.differences(order))
+    notes = doubts.raise_doubts(sample, _first_few(ties), [order])
     notes += tuple(_first_few(trouble))
     return Scored(
         tuple(scores), np.array(list(scores.values())), tuple(fits), tuple(skipped), notes
@@ -70,7 +70,10 @@ def _first_few(notes: list[str]) -> list[str]:
     more = len(notes) - _MOST_NOTES
     if more <= 0:
         return notes
-    return [*notes[: _MOST_NOTES - 1], f"{notes[_MOST_NOTES - 1]} There are {more} more like it."]
+    return [
+        *notes[: _MOST_NOTES - 1],
+        f"{notes[_MOST_NOTES - 1]} Notes like this one: {more} more.",
+    ]
 
 
 def adjusted(pvalues: Array, adjust: str) -> Array:

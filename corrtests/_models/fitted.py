@@ -1,7 +1,7 @@
 """The residuals of a fitted model, and the ARMA coefficients that were estimated to get them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +10,8 @@ import pandas as pd
 
 from corrtests._models.arma_results import RobustARMAResults
 from corrtests._typing import Array
+
+_FAR_LAGS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,3 +128,18 @@ def _coefficients(terms: Mapping[Any, float]) -> tuple[Coefficient, ...]:
         numerators, (-1, lags.size)
     )
     return tuple(Coefficient(numerator, polynomial) for numerator in numerators)
+
+
+def moved_directions(coefficients: Sequence[Coefficient], lags: Array) -> Array:
+    """Return, as columns, the directions among `lags` in which estimation pins autocorrelations.
+
+    Lags from 1 up take one for each coefficient that they reach, as published. Other lags take
+    those that lie mostly among them: an AR(1) fit costs a test of lag 12 no degree of freedom.
+    """
+    if lags[-1] == lags.size:
+        reached = [c for c in coefficients if np.flatnonzero(c.numerator)[0] <= lags.size]
+        return np.reshape([each.direction(lags) for each in reached], (-1, lags.size)).T
+    every = np.arange(1, max(lags[-1], *(c.numerator.size for c in coefficients)) + _FAR_LAGS)
+    basis = np.linalg.qr(np.column_stack([each.direction(every) for each in coefficients]))[0]
+    directions, shares, _ = np.linalg.svd(basis[lags - 1], full_matrices=False)
+    return directions[:, shares**2 > 0.5]

@@ -16,8 +16,8 @@ from corrtests._warnings import EstimationWarning, warn
 
 DIRECTIONS = ("both", "x->y", "y->x")
 CLOSING_TIMES = (
-    "Different closing times alone can make a one-day lead: the market that closes later has "
-    "already seen news that reaches the other's price on the next day."
+    "With daily prices, different closing times alone can make a one-day lead: the market that "
+    "closes later has already seen news that reaches the other's price on the next day."
 )
 REPAIRED = (
     "The thresholded correlation matrix of the lag statistics was not positive definite, so it "
@@ -127,8 +127,8 @@ def outwards(first: int, nlags: int, minimum: int) -> Array:
 
 def cumulative_table(lags: Array, statistic: Array, df: Array) -> pd.DataFrame:
     """Return the table of `test_cumulative`. A row without degrees of freedom has no test."""
-    pvalue = hypothesis.chi2_sf(statistic, np.where(df > 0, df, np.nan))
     statistic = np.where(df > 0, statistic, np.nan)
+    pvalue = np.where(df > 0, hypothesis.chi2_sf(statistic, df), np.nan)
     return pd.DataFrame(
         {"statistic": statistic, "df": np.maximum(df, 0), "pvalue": pvalue},
         index=pd.Index(lags, name="lag"),

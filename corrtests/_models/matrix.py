@@ -123,12 +123,12 @@ class CorrelationMatrix:
         serial = [
             name
             for name, row in zip(names, values, strict=True)
-            if clear_autocorrelations(row, 1)[0] > 0.2
+            if abs(clear_autocorrelations(row, 1)[0]) > 0.2
         ]
         if len(serial) > 1:
             notes += (
                 f"{serial[0]} and {serial[1]}{' (and others)' * (len(serial) > 2)} are "
-                "autocorrelated, so the p-values among them are too small. Give an order, or use "
+                "autocorrelated, so the p-values among them are unreliable. Give an order, or use "
                 'method="robust".',
             )
             warn(notes[-1])

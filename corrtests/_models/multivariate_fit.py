@@ -208,9 +208,9 @@ def _fit_group(
     group.refuse_dependence(fit.order)
     columns = list(zip(fit.resid.T, group.ties.T, strict=True))
     scores = np.column_stack([mean_scores(u, scoring, ties) for u, ties in columns])
-    if scoring.volatility != "local":
-        return fit, scores, scores
-    return fit, scores, np.column_stack([lead_scores(u, scoring, ties) for u, ties in columns])
+    leads = np.column_stack([lead_scores(u, scoring, ties) for u, ties in columns])
+    # After a replaced value, a residual holds a shock that the other group has already seen.
+    return fit, scores, np.where(fit.settled[:, None], leads, np.nan)
 
 
 def _without_gaps(sample: Sample, method: str) -> tuple[Group, Group]:

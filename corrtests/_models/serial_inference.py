@@ -12,7 +12,7 @@ from corrtests._data.sample import Sample
 from corrtests._estimators.scores import mean_scores
 from corrtests._models import lags as lag_tools
 from corrtests._models.base import Results
-from corrtests._models.fitted import Coefficient
+from corrtests._models.fitted import Coefficient, moved_directions
 from corrtests._models.settings import Settings
 from corrtests._stats import dependence
 from corrtests._stats.correlogram import Correlogram
@@ -67,15 +67,19 @@ class SerialTests(Results):
         self, lags: Array, model_df: int, threshold: float, *, last_only: bool
     ) -> tuple[Array, Array]:
         """Return the statistics and degrees of freedom over the first 1, 2, ... of `lags`."""
-        nuisance = None
-        if not _checks.integer("model_df", model_df) and self._coefficients:
-            model_df = len(self._coefficients)
-            nuisance = np.column_stack([each.direction(lags) for each in self._coefficients])
+        nuisance, count = None, len(self._coefficients)
+        if count and _checks.integer("model_df", model_df) in (0, count):
+            if not last_only:
+                heads = (lags[: i + 1] for i in range(lags.size))
+                each = [self._cumulate(head, 0, threshold, last_only=True) for head in heads]
+                return np.array([s[-1] for s, _ in each]), np.array([df[-1] for _, df in each])
+            nuisance = moved_directions(self._coefficients, lags)
+            model_df = nuisance.shape[1]
         statistic, df, _ = lag_tools.checked_cumulate(
             self._correlogram, lags, threshold, nuisance=nuisance, last_only=last_only
         )
         ljung_box = 1.0 if self._settings.robust else 1 + 2 / self.nobs
-        return statistic * ljung_box, df - model_df
+        return statistic * ljung_box, df - _checks.integer("model_df", model_df)
 
     def test_lags(self, alpha: float = 0.05) -> pd.DataFrame:
         """Test each lag by itself.
@@ -124,7 +128,7 @@ class SerialTests(Results):
             A number M stands for lags 1 to M. The default is `nlags`. A sequence lists the lags.
         model_df : int
             The ARMA coefficients that were estimated, if the series holds residuals. Leave it at
-            0 for a fitted model, whose own count is then used.
+            0 for a fitted model: its coefficients that bear on these lags are then counted.
         boxpierce : bool
             Give the statistic of Box and Pierce (1970). It needs ``cov_type="nonrobust"``.
         threshold : float
@@ -140,7 +144,7 @@ class SerialTests(Results):
         """
         chosen = lag_tools.chosen(self.nlags if lags is None else lags, self.nobs, "y->x")
         statistics, df = self._cumulate(chosen, model_df, threshold, last_only=True)
-        if chosen.size <= (fitted := model_df or len(self._coefficients)):
+        if df[-1] < 1 and (fitted := model_df or len(self._coefficients)):
             raise ValueError(
                 f"A test over {chosen.size} lags has no degrees of freedom left after the "
                 f"model's {fitted} ARMA coefficients. Use at least {fitted + 1} lags."
@@ -217,7 +221,9 @@ class SerialTests(Results):
         for name, j in zip(("abs", "sq"), both, strict=True):
             df = 2 * ~np.isnan(j)
             single[f"j_{name}"] = lag_tools.cumulative_table(lags, j, df)
-            left = np.cumsum(df) - len(self._coefficients)
+            left = np.cumsum(df) - [
+                moved_directions(self._coefficients, lags[:k]).shape[1] for k in lags
+            ]
             summed[f"c_{name}"] = lag_tools.cumulative_table(lags, np.nancumsum(j), left)
         return single | summed
 
@@ -249,6 +255,8 @@ class SerialTests(Results):
             _checks.choice("bandwidth", bandwidth, ["cv"])
             bandwidth = dependence.cross_validated_bandwidth(squares, shape)
         width = get_bandwidth(bandwidth, self.nobs)
+        if not shape(np.array(1 / width)) > 1e-10:
+            raise ValueError(f"bandwidth={width:g} gives no lag a weight. Use a larger one.")
         return normal_test(
             f"One-sided ARCH test ({kernel}, bandwidth {width:g})",
             f"There is no volatility clustering in {self._subject}.",

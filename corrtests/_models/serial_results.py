@@ -42,6 +42,11 @@ class SerialCorrelationResults(comparison.BesideClassical, SerialTests):
     def _headline(self) -> HypothesisTest:
         return self.test_portmanteau()
 
+    def _brief(self) -> str:
+        if self.nlags <= len(self._coefficients):
+            return f"{self._subject}, nobs {self.nobs}, too few lags for a portmanteau test"
+        return super()._brief()
+
     @property
     def acf(self) -> pd.Series:
         """The autocorrelations of the scores, from lag 1."""

@@ -10,14 +10,16 @@ import numpy as np
 from corrtests import _checks
 from corrtests._estimators import fit
 from corrtests._estimators.cleaning import WIDE
+from corrtests._estimators.covariance import COV_TYPES
 from corrtests._estimators.recursion import divide
 from corrtests._estimators.scores import VOLATILITIES, Scoring
+from corrtests._stats.lagged import clear_autocorrelations
 from corrtests._stats.psi import RANK_SCORES, Psi, make_psi
 from corrtests._typing import Array
 
-COV_TYPES = ("robust", "nonrobust")
 _SLIGHT_RELIANCE = 0.1
 _MA_MEMORY = 20
+_LEFT_LAGS = 4
 
 
 class Method(NamedTuple):
@@ -71,6 +73,10 @@ class Treatment:
             return ~unknown
         polynomial = np.concatenate([[1.0], -model.levels_ar, np.zeros(_MA_MEMORY)])
         reliance = np.abs(divide(polynomial, -model.ma)) > _SLIGHT_RELIANCE
+        # A model that leaves autocorrelation leans on the past through the test's own regression.
+        resid = self.residuals(model)
+        left = clear_autocorrelations(resid - np.nanmean(resid), _LEFT_LAGS)[_LEFT_LAGS:]
+        reliance[: _LEFT_LAGS + 1] |= np.abs(left) > 2 * _SLIGHT_RELIANCE
         reliance[0] = False
         return np.convolve(unknown, 1.0 * reliance)[: unknown.size] == 0
 

@@ -119,7 +119,7 @@ def summarise(view: View, coefficients: pd.DataFrame, alpha: float) -> Summary:
         ),
     ]
     notes = list(view.notes)
-    if coefficients["stderr"].isna().any():
+    if coefficients["std_err"].isna().any():
         notes.append("Some parameters are not identified and have no standard error.")
     if view.clustered and not view.sandwich:
         notes.append(

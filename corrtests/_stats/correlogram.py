@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from corrtests import _checks
-from corrtests._stats.hypothesis import small_sample_factor
 from corrtests._stats.kernels import default_lags
 from corrtests._stats.lagged import (
     clear_autocorrelations,
@@ -16,6 +15,7 @@ from corrtests._stats.lagged import (
     zero_filled,
 )
 from corrtests._stats.psi import Psi
+from corrtests._stats.refinements import rare_event_variance, small_sample_factor, third_moment
 from corrtests._typing import Array
 
 
@@ -33,7 +33,7 @@ class Correlogram:
     """Correlations of a[t] with b[t - k], for centred scores that have NaN in their gaps.
 
     With `robust`, each sum of products is standardised by the root of its sum of squares
-    (Dalla, Giraitis and Phillips 2020), and with `refined` it also takes `small_sample_factor`.
+    (Dalla, Giraitis and Phillips 2020), and with `refined` it also takes the `refinements`.
     Otherwise the variance is that of independent series, which gives Haugh's (1976) statistic.
     With `eta`, each product goes through that function.
     """
@@ -71,6 +71,8 @@ class Correlogram:
         pairs = self._pairs(reach)
         sums = self._sums(reach, 1)
         variance = self._sums(reach, 2) if self.robust else pairs * self._mean_square
+        if self._refined and self._eta is None:
+            variance += rare_event_variance(sums, third_moment(self._a), third_moment(self._b))
         root = np.sqrt(np.where(variance > 0, variance, np.nan))
         if self._refined:
             root /= small_sample_factor(sums / root, variance, self._sums(reach, 4))
@@ -169,6 +171,9 @@ def same_date_correlations(
         half = mean.T * (mean.T * total_squares - 2 * squares @ values.T)
         variance = squares @ squares.T + half + half.T
         variance += mean * mean.T * (4 * products - 3 * count * mean * mean.T)
+    if refined:
+        moments = third_moment(values)
+        variance += rare_event_variance(sums, [each[:, None] for each in moments], moments)
     z = sums / np.sqrt(np.where(variance > 0, variance, np.nan))
     if refined:
         z *= small_sample_factor(z, squares @ squares.T, squares**2 @ (squares**2).T)

@@ -32,8 +32,8 @@ def cumulate(
 
     R is the identity for a nonrobust correlogram. Otherwise it holds those correlations among
     the z whose t statistic exceeds `threshold` (Dalla, Giraitis and Phillips 2020, eq. 17).
-    The columns of `nuisance` are the directions in which fitted parameters move the
-    correlations; a robust test projects them out. With `last_only`, only the last element counts.
+    With `last_only`, only the last element counts, and a robust test projects the columns of
+    `nuisance` out of it: the directions in which fitted parameters move the correlations.
     """
     figures = correlogram.at(lags)
     usable = ~np.isnan(figures.z)
@@ -52,8 +52,7 @@ def cumulate(
     white = solve_triangular(factor, columns[:definite], lower=True)
     statistic = np.full(lags.size, np.nan)
     statistic[:definite] = np.cumsum(white[:, 0] ** 2)
-    first = 1 if nuisance is not None else definite + 1
-    for size in range(max(first, lags.size if last_only else 1), lags.size + 1):
+    for size in [lags.size] if last_only else range(definite + 1, lags.size + 1):
         if size <= definite:
             part = white[:size]
         else:

@@ -1,4 +1,4 @@
-"""Make an estimated correlation matrix positive definite.
+"""Make an estimated autocorrelation sequence positive definite.
 
 The shrinking, eigenvalue and scaling methods are those of Rousseeuw and Molenberghs (1993).
 """
@@ -19,25 +19,6 @@ _MAX_ROUNDS = 200
 def is_definite(matrix: Array) -> bool:
     """Tell whether a correlation matrix is positive definite by more than rounding."""
     return bool(np.linalg.eigvalsh(matrix)[0] > _DEFINITE)
-
-
-def repair_correlation(matrix: Array, method: str = "shrink") -> Array:
-    """Return a positive definite correlation matrix; one that already is comes back unchanged.
-
-    `matrix` is symmetric with a unit diagonal. "shrink" multiplies every correlation by one
-    factor, and so keeps zeros and signs. "eigenvalue" raises the eigenvalues that are not
-    positive and rescales. "scaling" finds the nearest correlation matrix in least squares.
-    """
-    _checks.choice("method", method, REPAIRS)
-    if not np.isfinite(matrix).all():
-        raise ValueError("A correlation matrix with missing entries cannot be made definite.")
-    if is_definite(matrix):
-        return matrix
-    if method == "shrink":
-        return _shrink(matrix)
-    if method == "scaling":
-        matrix = matrix + np.diag(_nearest_shift(matrix))
-    return _unit_diagonal(_raise_eigenvalues(matrix))
 
 
 def repair_acf(acf: Array, method: str = "shrink", floor: float = _FLOOR) -> Array:
@@ -92,21 +73,3 @@ def _unit_diagonal(matrix: Array) -> Array:
     scaled: Array = (matrix + matrix.T) / (2 * np.outer(scale, scale))
     np.fill_diagonal(scaled, 1.0)
     return scaled
-
-
-def _nearest_shift(matrix: Array) -> Array:
-    """Find the shift of the diagonal after which raising eigenvalues leaves a unit diagonal.
-
-    That gives the nearest correlation matrix. The shift solves the smooth dual problem, which
-    takes far fewer eigendecompositions than alternating projections do.
-    """
-    from scipy.optimize import minimize
-
-    def dual(shift: Array) -> tuple[float, Array]:
-        values, vectors = np.linalg.eigh(matrix + np.diag(shift - _FLOOR))
-        kept = np.maximum(values, 0)
-        return kept @ kept / 2 - (1 - _FLOOR) * shift.sum(), vectors**2 @ kept - (1 - _FLOOR)
-
-    options = {"maxiter": _MAX_ROUNDS, "ftol": 0.0, "gtol": _FLOOR / 10}
-    best = minimize(dual, np.zeros(len(matrix)), jac=True, method="L-BFGS-B", options=options)
-    return np.asarray(best.x)

@@ -137,15 +137,3 @@ def resample_test(name: str, null: str, statistic: float, draws: Array) -> Hypot
     """Refer a statistic to its values on resampled data."""
     pvalue = (1 + np.count_nonzero(draws >= statistic)) / (1 + draws.size)
     return HypothesisTest(name, null, float(statistic), float(pvalue), "resample", None, draws)
-
-
-def small_sample_factor(t: Array, squares: Array, fourth_powers: Array) -> Array:
-    """Return the factor that brings a self-normalised sum t closer to the normal law.
-
-    Given the sizes of its terms, t has the fourth moment 3 - 2c, where c is the sum of their
-    fourth powers over the squared sum of their squares. Where few terms carry the sum, as in short
-    or sparse series, tests would therefore reject too seldom. This is the Cornish-Fisher
-    correction, made to keep the variance, and frozen beyond |t| = 3 to leave the far tail safe.
-    """
-    c = np.clip(fourth_powers / np.where(squares > 0, squares, np.inf) ** 2, 0.0, 0.5)
-    return 1 + c * (1 + 2 * c) * (np.minimum(t**2, 9) - 3 + 2 * c) / 12

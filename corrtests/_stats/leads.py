@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests import _checks
-from corrtests._stats.hypothesis import small_sample_factor
 from corrtests._stats.kernels import Kernel
 from corrtests._stats.lagged import date_blocks, lag_view, zero_filled
 from corrtests._stats.mixture import mixture_sf
+from corrtests._stats.refinements import rare_event_variance, small_sample_factor, third_moment
 from corrtests._stats.spectral import weighted_eigenvalues
 from corrtests._typing import Array
 
@@ -78,6 +78,10 @@ def lead_tests(
     excess = _gram(own, variance)[:, None] @ slopes - 2 * weighted_with_own
     sum_variance = quadratic[0] + (slopes * excess).sum(axis=-2)
     informative = sum_variance > 1e-10 * quadratic[0]
+    if robust:
+        first = [each[:, None, None] for each in third_moment(resid)]
+        second = [each[:, None] for each in third_moment(leaders)]
+        sum_variance += rare_event_variance(linear[..., -1, :], first, second)
     z = informative * linear[..., -1, :] / np.sqrt(np.where(informative, sum_variance, 1.0))
     if refined:
         z *= small_sample_factor(z, quadratic[0], quadratic[2])

@@ -14,7 +14,9 @@ from corrtests._typing import Array
 NEGLIGIBLE = 1e-10
 # With this share of all pairs tied, the quartile of the distances is about a tenth off.
 _MANY_TIES = 0.025
-_WAY_OUT = "Use less coarsely rounded or less frequent data, or a higher quantile (quantile=0.5)."
+_WAY_OUT = (
+    "Use less coarsely rounded or less frequent data, or a quantile above the share of tied pairs."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from corrtests._stats.hypothesis import HypothesisTest, chi2_sf, mixture_test, n
 from corrtests._stats.kernels import Kernel
 from corrtests._stats.lagged import lag_view, lagged_sums, zero_filled
 from corrtests._stats.mixture import mixture_sf
+from corrtests._stats.refinements import rare_event_variance, third_moment
 from corrtests._stats.spectral import standardised_sum, weighted_eigenvalues
 from corrtests._stats.vector import (
     SINGULAR,
@@ -148,7 +149,11 @@ def _self_normalised(a: Array, b: Array, inflation: float = 1.0) -> tuple[float,
     if not b.size:
         return 0.0, 0
     terms = products(a, b)
-    white = terms @ inverse_root(terms.T @ terms)
+    # `products` lays out the pairs of columns, so it can lay out their moments too.
+    moments = zip(third_moment(a.T), third_moment(b.T), strict=True)
+    joint = [products(first[None], second[None])[0] for first, second in moments]
+    extra = rare_event_variance(terms.sum(axis=0), joint, np.ones(2))
+    white = terms @ inverse_root(terms.T @ terms + np.diag(extra))
     df = white.shape[1]
     if not df:
         return 0.0, 0

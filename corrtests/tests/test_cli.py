@@ -60,7 +60,7 @@ def test_demo_prints_the_summary_without_matplotlib(prices):
     [
         ("", {}, {}),
         ("--method duchesne_roy --lags=3", {}, {"method": "duchesne-roy", "nlags": 3}),
-        ("--order 1 1 --cov_type nonrobust", {"order": (1, 1)}, {"cov_type": "nonrobust"}),
+        ("--order 0 1 --cov_type nonrobust", {"order": (0, 1)}, {"cov_type": "nonrobust"}),
         ("--order '(2, 0, 0)' --order auto", {"order": ((2, 0, 0), "auto")}, {}),
         ("--psi identity --psi huber --tuning 2", {}, {"psi": ("identity", "huber"), "tuning": 2}),
         ("--tuning 2,4,8 --no-filtered", {}, {"tuning": (2, 4, 8), "filtered": False}),

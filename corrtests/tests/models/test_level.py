@@ -125,3 +125,66 @@ def test_the_normal_null_is_centred_when_there_are_gaps():
         return tuple(np.where(rng.random((2, 400)) < 0.3, np.nan, rng.normal(size=(2, 400))))
 
     assert rates(test, design, 600).between(0.035, 0.1).all()
+
+
+def rare_events(rng):
+    return tuple(1.0 * (rng.random((2, 240)) < 0.08))
+
+
+def test_rare_events_of_one_sign():
+    def test(x, y):
+        res, table = ct.BivariateIndependence(x, y).fit(), np.column_stack([x, y])
+        return {
+            "headline": res,
+            "lead": res.test_causality().loc["y->x", "pvalue"],
+            "serial": ct.SerialCorrelation(x).fit(),
+            "matrix": ct.CorrelationMatrix(table).fit().pvalues.iloc[0, 1],
+            "groups": ct.MultivariateIndependence(x[:, None], y[:, None]).fit(),
+        }
+
+    assert (rates(test, rare_events, 60) < 0.12).all()
+
+
+def test_no_spillover_between_series_that_seldom_move():
+    def test(x, y):
+        return ct.BivariateIndependence(x, y).fit().test_causality(moment="variance")
+
+    def design(rng):
+        return tuple(rng.normal(size=(2, 1000)) * (rng.random((2, 1000)) < 0.1))
+
+    assert (rates(test, design, 60) < 0.15).all()
+
+
+@pytest.mark.parametrize("trouble", ["outliers in a group", "gaps under dalla"])
+def test_a_value_that_only_the_leader_has_seen_makes_no_lead(trouble):
+    def design(rng):
+        x, y = simulate.varma(simulate.innovations(3000, 2, corr=0.9, rng=rng), ar=0.85).T
+        spoiled = np.nan if "gaps" in trouble else x + rng.choice([-10, 10], x.size)
+        return np.where(rng.random(x.size) < 0.04, spoiled, x), y
+
+    def test(x, y):
+        if "gaps" in trouble:
+            res = ct.BivariateIndependence(x, y, missing="conservative").fit("dalla")
+        else:
+            res = ct.MultivariateIndependence(x[:, None], y[:, None]).fit()
+        return res.test_causality()
+
+    assert rates(test, design, 50)["y->x"] < 0.16
+
+
+def test_one_outlier_does_not_shrink_standard_errors():
+    y = simulate.innovations(240, rng=0)
+    y[100] = 999
+    model = ct.RobustARMA(y, order=(1, 0))
+    for options in {"method": "rank"}, {"psi": "huber"}, {"method": "rank", "cov_type": "robust"}:
+        assert 0.7 < model.fit(**options).bse["ar.L1"] * np.sqrt(240) < 1.5
+
+
+def test_settings_that_need_symmetry_warn_of_skew():
+    x, y = np.random.default_rng(0).exponential(size=(2, 3000)) - 1
+    with pytest.warns(ct.DataWarning, match="skewed"):
+        ct.BivariateIndependence(x, y, order=(0, 0)).fit(eta="hampel")
+    with pytest.warns(ct.EstimationWarning, match="skewed"):
+        ct.RobustARMA(x, order=(1, 0)).fit(eta="hampel")
+    with pytest.warns(ct.EstimationWarning, match="Skew alone"):
+        ct.RobustARMA(x, order=(1, 0), trend="n").fit()

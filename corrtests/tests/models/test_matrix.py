@@ -35,8 +35,9 @@ def test_adjustment_counts_each_pair_once():
     assert_allclose(res.pvalues_adj, np.minimum(10 * res.pvalues, 1))
 
 
-def test_autocorrelation_is_removed_or_noted():
-    model = ct.CorrelationMatrix(simulate.varma(simulate.innovations(300, 2, rng=0), ar=0.8))
+@pytest.mark.parametrize("ar", [0.8, -0.7])
+def test_autocorrelation_is_removed_or_noted(ar):
+    model = ct.CorrelationMatrix(simulate.varma(simulate.innovations(300, 2, rng=0), ar=ar))
     assert not model.fit().notes
     with pytest.warns(ct.DataWarning, match="are autocorrelated"):
         model.fit("dalla")

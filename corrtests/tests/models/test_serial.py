@@ -85,10 +85,10 @@ def test_fitted_models(arma, fit, nobs, df):
         res = model.fit(method, nlags=10)
         assert (res.nobs, res.test_portmanteau().df) == (nobs, df)
         assert res.pvalue > 0.01
-        assert res.test_cumulative()["pvalue"].isna().sum() == 10 - df
+        assert np.isnan(res.test_cumulative().loc[1, "pvalue"])
         assert_allclose(res.test_cumulative().loc[10, "pvalue"], res.pvalue)
     with pytest.raises(ValueError, match=f"at least {11 - df} lags"):
-        res.test_portmanteau(10 - df)
+        res.test_portmanteau(1)
 
 
 def test_arima_residuals_agree_with_statsmodels(arma):
@@ -162,3 +162,21 @@ def test_ftse_is_uncorrelated_but_not_iid(real_data):
         res = ct.SerialCorrelation(prices["ftse"], transform="log-return").fit(method, nlags=10)
         assert res.classical.pvalue < 0.01 < 0.05 < res.pvalue
         assert res.test_iid().filter(like="pvalue").max().max() < 1e-6
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_coefficient_costs_nothing_at_lags_that_it_does_not_reach(method):
+    y = simulate.varma(simulate.innovations(200, rng=0), ar=[*[0] * 11, 0.5], ma=0.6)
+    seasonal = ct.SerialCorrelation(AutoReg(y, [12]).fit()).fit(method, nlags=12)
+    assert seasonal.test_portmanteau(10).pvalue < 1e-3
+    assert seasonal.test_cumulative()["df"].tolist() == [*range(1, 12), 11]
+    short = ct.SerialCorrelation(AutoReg(y, 1).fit()).fit(method, nlags=1)
+    assert short.test_portmanteau([12, 24]).df == 2
+    assert short.test_portmanteau([12, 24]).pvalue < 1e-3
+    assert short.test_portmanteau([1, 12]).df == 1
+    assert "too few lags" in repr(short)
+
+
+def test_a_bandwidth_without_lags_is_refused(arma):
+    with pytest.raises(ValueError, match="larger one"):
+        ct.SerialCorrelation(arma).fit().test_arch(bandwidth=1)

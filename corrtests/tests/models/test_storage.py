@@ -145,7 +145,9 @@ INDEXES = {
     "irregular dates": days("B").delete(7).append(pd.DatetimeIndex(["2021-05-10"])),
     "nanoseconds": days("7ns", unit="ns"),
     "old dates": pd.DatetimeIndex(np.arange(60).astype("M8[D]").astype("M8[s]") - 2 * 10**10),
-    "repeated hour": pd.date_range("2021-10-30", periods=60, freq="h", tz="Europe/London"),
+    "repeated hour": pd.date_range(
+        "2021-10-30", periods=60, freq="h", tz=ZoneInfo("Europe/London")
+    ),
     "utc": days(tz="UTC"),
     "zoneinfo": days(tz=ZoneInfo("America/New_York")),
     "fixed offset": days(tz=dt.timezone(-dt.timedelta(hours=3, minutes=30))),
@@ -169,10 +171,17 @@ def test_labels_and_forecasts_are_the_same(path, name):
     pd.testing.assert_frame_equal(*(r.get_forecast(9).summary_frame() for r in (loaded, results)))
 
 
+def dateutil_days(zone):
+    try:
+        return days(tz=zone)
+    except AttributeError:
+        pytest.skip("this pandas can't read the zones of this dateutil")
+
+
 @pytest.mark.parametrize(
     "index",
     [
-        days(tz=tz.gettz("Europe/London")),
+        tz.gettz("Europe/London"),
         days(tz=tz.tzutc()),
         days(pd.offsets.CDay(calendar=np.busdaycalendar("1111001", HOLIDAYS))),
         days(name=pd.Timestamp("2020-01-01")),
@@ -181,6 +190,8 @@ def test_labels_and_forecasts_are_the_same(path, name):
     ],
 )
 def test_labels_of_other_libraries_come_back_equal(path, index):
+    if isinstance(index, dt.tzinfo):
+        index = dateutil_days(index)
     results = ct.RobustARMA(pd.Series(NOISE[0], index), order=(1, 0)).fit("ls")
     loaded = through(path, results)
     assert list(map(str, loaded.resid.index)) == list(map(str, index))
@@ -223,7 +234,7 @@ def test_what_cannot_be_saved_is_named_and_nothing_is_written(path, monkeypatch)
     for index, psi, message in [
         (None, HuberT(), "hold a HuberT.*pickle"),
         (days(Exchange()), "huber", "frequency.*freq = None"),
-        (days(tz=unnamed), "huber", "time zone.*tz_convert"),
+        (dateutil_days(unnamed), "huber", "time zone.*tz_convert"),
     ]:
         results = ct.SerialCorrelation(pd.Series(NOISE[0], index)).fit(psi=psi)
         with pytest.raises(TypeError, match=message):

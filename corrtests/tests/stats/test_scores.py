@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.robust import norms
 
-from corrtests._stats.hypothesis import small_sample_factor
 from corrtests._stats.kernels import KERNELS
 from corrtests._stats.psi import make_psi, rank_scores
+from corrtests._stats.refinements import small_sample_factor
 from corrtests._stats.scale import local_scale, quantile, robust_scale, tie_share, tied
 
 U = np.linspace(-9.01, 9, 200)
