@@ -1,25 +1,15 @@
 """Each published method as a record of settings, and the keywords of `fit` that override it."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from corrtests import _checks
 from corrtests._estimators import fit
-from corrtests._estimators.cleaning import WIDE
 from corrtests._estimators.covariance import COV_TYPES
-from corrtests._estimators.recursion import divide
 from corrtests._estimators.scores import VOLATILITIES, Scoring
-from corrtests._stats.lagged import clear_autocorrelations
+from corrtests._estimators.treatment import Treatment
 from corrtests._stats.psi import RANK_SCORES, Psi, make_psi
-from corrtests._typing import Array
-
-_SLIGHT_RELIANCE = 0.1
-_MA_MEMORY = 20
-_LEFT_LAGS = 4
 
 
 class Method(NamedTuple):
@@ -41,44 +31,6 @@ METHODS = {
     "classical": Method("ls", "identity", "constant", "nonrobust"),
 }
 UNWHITENED_METHODS = ("robust", "dalla", "classical")
-
-
-@dataclass(frozen=True)
-class Treatment:
-    """How one series is fitted and scored."""
-
-    estimator: fit.Estimator
-    scoring: Scoring
-    filtered: bool
-
-    def residuals(self, model: fit.ArmaFit) -> Array:
-        """Return the residuals that are tested."""
-        return model.filtered_resid if self.filtered else model.resid
-
-    def score(self, model: fit.ArmaFit, function: Callable[..., Array]) -> Array:
-        """Apply one of the functions of `_estimators.scores` to the residuals."""
-        return function(self.residuals(model), self.scoring, model.ties)
-
-    def settled(self, model: fit.ArmaFit) -> Array:
-        """Mark the residuals whose prediction rests on no gap and no suspect value.
-
-        The others hold a part of the unknown value, which a correlated series has already seen.
-        It would seem to lead.
-        """
-        unknown = np.isnan(model.errors)
-        unknown[: unknown.argmin()] = False
-        if self.filtered and any(model.order):
-            unknown |= np.abs(model.cleaning.size) > 2 * WIDE
-        if not unknown.any():
-            return ~unknown
-        polynomial = np.concatenate([[1.0], -model.levels_ar, np.zeros(_MA_MEMORY)])
-        reliance = np.abs(divide(polynomial, -model.ma)) > _SLIGHT_RELIANCE
-        # A model that leaves autocorrelation leans on the past through the test's own regression.
-        resid = self.residuals(model)
-        left = clear_autocorrelations(resid - np.nanmean(resid), _LEFT_LAGS)[_LEFT_LAGS:]
-        reliance[: _LEFT_LAGS + 1] |= np.abs(left) > 2 * _SLIGHT_RELIANCE
-        reliance[0] = False
-        return np.convolve(unknown, 1.0 * reliance)[: unknown.size] == 0
 
 
 @dataclass(frozen=True)

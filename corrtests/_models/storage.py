@@ -11,6 +11,7 @@ from corrtests._data.archive_values import Decoder, Encoder
 from corrtests._data.sample import Sample
 from corrtests._estimators.fit import ArmaFit, Estimator
 from corrtests._estimators.scores import Scoring
+from corrtests._estimators.treatment import Treatment
 from corrtests._models.arma_results import RobustARMAResults
 from corrtests._models.base import Results
 from corrtests._models.bivariate_results import BivariateIndependenceResults
@@ -20,7 +21,7 @@ from corrtests._models.multivariate_methods import Correlation, Product, Residua
 from corrtests._models.multivariate_results import MultivariateIndependenceResults
 from corrtests._models.screen_results import LeadLagScreenResults
 from corrtests._models.serial_results import SerialCorrelationResults
-from corrtests._models.settings import Settings, Treatment
+from corrtests._models.settings import Settings
 from corrtests._stats.psi import Psi
 from corrtests._version import __version__
 
