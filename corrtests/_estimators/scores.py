@@ -12,6 +12,7 @@ from corrtests._typing import Array
 VOLATILITIES = ("constant", "local", "garch")
 _WIDE = make_psi("hampel")
 _ORDINARY = 8.0
+_SHRINKAGE = 2.0
 _LARGEST_SQUARE = 4.0
 _RIDGE = np.diag([0.005, 0.0005])
 
@@ -42,7 +43,7 @@ def standardise(
     `ties` marks the dates on which the series didn't move (`scale.tied`).
     """
     if scoring.volatility == "local":
-        return _locally_standardised(u, ties, past_only)
+        return locally_standardised(u, ties, past_only)
     if scoring.volatility == "garch":
         u = _garch_standardised(u, scoring.resistant, ties)
     return u / _constant_scale(u, ties), None
@@ -86,23 +87,29 @@ def _constant_scale(u: Array, ties: Array) -> float:
     return robust_scale(u, float(ties[present].mean())) or 1.0
 
 
-def _locally_standardised(u: Array, ties: Array, past_only: bool) -> tuple[Array, Array]:
+def locally_standardised(u: Array, ties: Array, past_only: bool) -> tuple[Array, Array]:
     """Centre at the precision-weighted mean of the ordinary values, not at a robust location.
 
     Under skew a robust location differs from the mean by a multiple of the current scale, so the
     scores' mean would move with volatility, and shared volatility would look like correlation.
+
+    The step from the median to that mean shrinks by 1 - 2 / t**2, for its own t. Where the scale
+    varies wildly the mean is the noisier of the two, and its error would inflate the statistics.
     """
     u = u - quantile(u[~np.isnan(u)], 0.5)
     scale = local_scale(u, ties, past_only=past_only)
     ordinary = np.abs(u) < _ORDINARY * scale
     precision = scale[ordinary] ** -2.0
-    u = u - precision @ u[ordinary] / precision.sum()
-    scale = local_scale(u, ties, past_only=past_only)
+    terms = precision * u[ordinary]
+    total, noise = terms.sum(), _SHRINKAGE * (terms @ terms)
+    if total**2 > noise:
+        u = u - (total - noise / total) / precision.sum()
+        scale = local_scale(u, ties, past_only=past_only)
     return u / scale, scale
 
 
 def _garch_standardised(u: Array, resistant: bool, ties: Array) -> Array:
-    weights = _WIDE.weights(_locally_standardised(u, ties, False)[0]) ** 2 if resistant else None
+    weights = _WIDE.weights(locally_standardised(u, ties, False)[0]) ** 2 if resistant else None
     return u / garch_volatility(u, weights)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from corrtests._estimators.cleaning import WIDE
 from corrtests._estimators.fit import ArmaFit, Estimator
 from corrtests._estimators.recursion import divide
-from corrtests._estimators.scores import Scoring
+from corrtests._estimators.rewhiten import rewhiten
+from corrtests._estimators.scores import Scoring, lead_scores, variance_scores
 from corrtests._stats.lagged import clear_autocorrelations
 from corrtests._typing import Array
 
@@ -32,6 +33,17 @@ class Treatment:
     def score(self, model: ArmaFit, function: Callable[..., Array]) -> Array:
         """Apply one of the functions of `scores` to the residuals."""
         return function(self.residuals(model), self.scoring, model.ties)
+
+    def lead_scores(self, model: ArmaFit) -> Array:
+        """Return the scores for a test of who leads in mean."""
+        resid = self.residuals(model)
+        if self.filtered and self.scoring.volatility == "local":
+            resid = rewhiten(model, self.settled(model))
+        return lead_scores(resid, self.scoring, model.ties)
+
+    def variance_scores(self, model: ArmaFit) -> Array:
+        """Return the scores for a test of who leads in variance."""
+        return self.score(model, variance_scores)
 
     def settled(self, model: ArmaFit) -> Array:
         """Mark the residuals whose prediction rests on no gap and no suspect value.

@@ -12,7 +12,8 @@ import pandas as pd
 
 from corrtests import _checks
 from corrtests._data.sample import Sample
-from corrtests._estimators.scores import lead_scores, mean_scores, standardise, variance_scores
+from corrtests._estimators.scores import mean_scores, standardise
+from corrtests._estimators.treatment import Treatment
 from corrtests._models import lags as lag_tools
 from corrtests._models.base import Results
 from corrtests._models.settings import Settings
@@ -28,7 +29,7 @@ from corrtests._warnings import warn
 if TYPE_CHECKING:
     from corrtests._models.arma_results import RobustARMAResults
 
-MOMENTS = {"mean": lead_scores, "variance": variance_scores}
+MOMENTS = {"mean": Treatment.lead_scores, "variance": Treatment.variance_scores}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -252,7 +253,8 @@ class PairTests(Results):
         """
         lags = check_lead_lags("lags", self._lead_lags if lags is None else lags, self.nobs)
         shape, variances = get_kernel(kernel), self._settings.variances
-        x, y = self._apply(MOMENTS[_checks.choice("moment", moment, MOMENTS)])
+        score = MOMENTS[_checks.choice("moment", moment, MOMENTS)]
+        x, y = map(score, self._settings.treatments, (fit._fit for fit in self._fits))
         rows: list[Any] = []
         for i, follower, leader in [(1, y, x), (0, x, y)]:
             settled = self._settings.treatments[i].settled(self._fits[i]._fit)

@@ -7,7 +7,6 @@ import numpy as np
 
 from corrtests import _checks
 from corrtests._data.sample import align
-from corrtests._estimators.scores import lead_scores
 from corrtests._models import columns
 from corrtests._models.arma import parse_order
 from corrtests._models.screen_results import LeadLagScreenResults
@@ -137,7 +136,7 @@ class LeadLagScreen:
             sample, order, settings, skip=True
         )
         treatment = settings.treatments[0]
-        values = np.array([treatment.score(fit, lead_scores) for fit in fits])
+        values = np.array([treatment.lead_scores(fit) for fit in fits])
         settled = np.array([treatment.settled(fit) for fit in fits])
 
         size = min(max(_TILE_LAGS // nlags, 1), _TILE_SERIES)
