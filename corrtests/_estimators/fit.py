@@ -168,7 +168,8 @@ def eta_is_biased(first: ArmaFit, second: ArmaFit, psi: Psi) -> bool:
     """Tell whether psi(u v) has a mean over unrelated dates that would shift a test's statistic."""
     u, v = (fit.resid[~np.isnan(fit.resid)] / fit.sigma for fit in (first, second))
     size = min(u.size, v.size)
-    shifts = np.unique(np.linspace(size // 4, 3 * size // 4, 100).astype(int))
+    # Beyond half of the sample, a series against itself would repeat the same products.
+    shifts = np.unique(np.linspace(size // 8, size // 2, 100).astype(int))
     moments = np.zeros(2)
     for shift in shifts:
         eta = psi(u[:size] * np.roll(v[:size], shift))

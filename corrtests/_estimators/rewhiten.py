@@ -22,10 +22,10 @@ _PSI = make_psi("hampel")
 
 
 def rewhiten(model: ArmaFit, settled: Array) -> Array:
-    """Return the filtered residuals less their regression on the cleaned past, if it is significant.
+    """Return the filtered residuals less their regression on the cleaned past, if significant.
 
-    The regression runs in units of the local scale, on the `settled` dates. Its response is bounded,
-    and dates with an extreme past get little weight.
+    The regression runs in units of the local scale, on the `settled` dates. Its response is
+    bounded, and dates with an extreme past get little weight.
     """
     (p, d, q), resid = model.order, model.filtered_resid
     used = settled & ~np.isnan(resid)

@@ -39,6 +39,7 @@ def autocorrelations(values: Array, reach: int) -> Array:
 def clear_autocorrelations(centred: Array, reach: int) -> Array:
     """Return autocorrelations from -reach to reach, with 0 where the robust t is not large."""
     values = zero_filled(centred)
+    values = values / np.abs(values).max()  # fourth powers must not overflow
     sums = lagged_sums(values, values, reach)
     clear = sums**2 > _CLEAR_T**2 * lagged_sums(values**2, values**2, reach)
     clear[reach] = True

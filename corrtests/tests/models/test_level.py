@@ -188,3 +188,17 @@ def test_settings_that_need_symmetry_warn_of_skew():
         ct.RobustARMA(x, order=(1, 0)).fit(eta="hampel")
     with pytest.warns(ct.EstimationWarning, match="Skew alone"):
         ct.RobustARMA(x, order=(1, 0), trend="n").fit()
+
+
+def test_a_wild_scale_leaves_lag_0_its_level_and_both_directions_a_p_value():
+    def design(rng):
+        x, y = rng.normal(size=(2, 100))
+        return x, y * np.exp(simulate.varma(x, ar=0.7))
+
+    def test(x, y):
+        res = ct.BivariateIndependence(x, y).fit()
+        leads = res.test_causality()["pvalue"]
+        assert leads.notna().all()
+        return {"lag 0": res.test_lags()["pvalue"][0], **leads.iloc[:2]}
+
+    assert rates(test, design).between(0.015, 0.09).all()
