@@ -144,7 +144,7 @@ INDEXES = {
     "irregular durations": pd.to_timedelta(np.arange(60) ** 2, unit="s").as_unit("ms"),
     "irregular dates": days("B").delete(7).append(pd.DatetimeIndex(["2021-05-10"])),
     "nanoseconds": days("7ns", unit="ns"),
-    "old dates": pd.DatetimeIndex(np.arange(60).astype("M8[D]").astype("M8[s]") - 2 * 10**10),
+    "old dates": pd.DatetimeIndex((86_400 * np.arange(60) - 2 * 10**10).astype("M8[s]")),
     "repeated hour": pd.date_range(
         "2021-10-30", periods=60, freq="h", tz=ZoneInfo("Europe/London")
     ),
