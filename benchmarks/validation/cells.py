@@ -1,7 +1,7 @@
 """Run one cell of a study, and lay cells out against their targets."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ EXTENSION = 3
 class Study:
     draws: int
     jobs: int
+    declined: dict = field(default_factory=dict)
 
     def pvalues(self, key, test, design, times=1):
         """Return the p-values of a cell, whose name is its seed."""
@@ -34,6 +35,8 @@ class Study:
         if _misses(found, targets):
             more = self.pvalues((key, "more"), test, design, EXTENSION)
             found, mark = pd.concat([found, more]), "†"
+        if declined := found.isna().any(axis=1).sum():
+            self.declined[key[-2:]] = declined
         missed = _misses(found, targets)
         row = {
             name: f"**{rate:.1f}**{mark}" if name in missed else f"{rate:.1f}{mark}"
@@ -49,13 +52,16 @@ class Study:
         note = f"Percent rejected at n = {sizes}. {self.draws:,} draws a cell"
         if table.map(lambda cell: "†" in cell).any(axis=None):
             note += f", and {(1 + EXTENSION) * self.draws:,} where marked †"
+        for (design, n), count in self.declined.items():
+            note += f". In `{design}` at n = {n:,}, draws left out for lack of a p-value: {count}"
         write_table(name, table.rename(index="`{}`".format).rename_axis("Design"), note=f"{note}.")
 
 
 def percent(pvalues, critical=0.05):
-    if pvalues.isna().any(axis=None):
-        raise ValueError("A test gave no p-value.")
-    return 100 * (pvalues < critical).mean()
+    """Return each test's rate among the draws that it answers, which must be nearly all."""
+    if (pvalues.isna().mean() > 0.005).any():
+        raise ValueError("A test often gave no p-value.")
+    return 100 * (pvalues < critical).sum() / pvalues.count()
 
 
 def _misses(pvalues, targets):

@@ -241,7 +241,7 @@ class PairTests(Results):
         -------
         DataFrame
             Rows "x->y", "y->x" and "instantaneous"; columns ``hypothesis``, ``statistic`` and
-            ``pvalue``.
+            ``pvalue``. If gaps leave too few dates to predict, a direction is NaN, with a warning.
 
         Examples
         --------

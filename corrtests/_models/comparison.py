@@ -55,11 +55,14 @@ class BesideClassical:
 
 def conclusions(claims: Sequence[tuple[str, str, float]], alpha: float) -> Table:
     """Say of each (label, claim, p-value) whether the data support it."""
-    rows = [
-        (label, f"{'yes,' if p < alpha else 'no evidence that'} {claim} (p-value {pvalue(p)})")
-        for label, claim, p in claims
-    ]
+    rows = [(label, _verdict(claim, p, alpha)) for label, claim, p in claims]
     return facts(f"Conclusions at {percent(alpha)}", rows)
+
+
+def _verdict(claim: str, p: float, alpha: float) -> str:
+    if pd.isna(p):
+        return f"no test of whether {claim}"
+    return f"{'yes,' if p < alpha else 'no evidence that'} {claim} (p-value {pvalue(p)})"
 
 
 @contextmanager
@@ -119,7 +122,7 @@ def disagreement(tests: Mapping[str, Sequence[Any]], label: str, alpha: float) -
     differing = [
         name
         for name, each in tests.items()
-        if len({bool(test.pvalue < alpha) for test in each}) > 1
+        if len({bool(test.pvalue < alpha) for test in each if pd.notna(test.pvalue)}) > 1
     ]
     if not differing:
         return []

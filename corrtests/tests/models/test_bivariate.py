@@ -213,3 +213,15 @@ def test_the_shortest_sample(method, nlags):
     res = ct.BivariateIndependence(*led(n=10)).fit(method, nlags=nlags)
     assert 0 < res.pvalue <= 1
     assert "nan" not in text(res)
+
+
+def test_a_direction_without_a_test_is_not_reported_as_no_evidence():
+    y, noise = simulate.innovations(130, 2, rng=0).T
+    x = simulate.varma(np.roll(y, 1) + 0.3 * noise, ar=0.5)
+    x[::3] = np.nan
+    res = ct.BivariateIndependence(x, y, (1, 0), missing="conservative").fit(nlags=16)
+    with pytest.warns(ct.DataWarning, match="a direction has no test"):
+        assert np.isnan(res.test_causality(16).loc["y->x", "pvalue"])
+    text = " ".join(str(res.summary()).split())
+    assert "y -> x: no test of whether y leads x" in text
+    assert "on: y leads x" not in text
