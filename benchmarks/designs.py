@@ -2,7 +2,8 @@
 
 `pair`, `single` and `variance_pair` draw from a design by name, so that
 ``functools.partial(pair, "garch", 300)`` is a design for `corrtests.simulate.rejection_rates`.
-`PAIRS`, `SINGLES` and `VARIANCE_PAIRS` list the names, each with a `description`.
+`PAIRS`, `SINGLES` and `VARIANCE_PAIRS` list the names, each with a `description`. `LIMITS` has the
+pairs on which the default is known to miss its level.
 ``python -m benchmarks.designs`` writes those lists as tables.
 """
 
@@ -101,6 +102,10 @@ def _ticks(values, rng):
     return 0.25 * np.round(0.4 * values) + 0.0  # adding zero clears the sign of -0.0
 
 
+def _events(share, values, rng):
+    return 1.0 * (rng.random(values.shape) < share)
+
+
 def _gaps(values, rng):
     runs = simulate.patchy_outliers(np.zeros_like(values), length=10, rate=0.05, rng=rng) != 0
     return np.where(runs | (rng.random(values.shape) < 0.05), np.nan, values)
@@ -167,8 +172,19 @@ PAIRS = {
     ),
 }
 
+LIMITS = {
+    "skew-asymmetric-garch": replace(
+        PAIRS["asymmetric-garch"],
+        description="`asymmetric-garch` with negated chi-square innovations, 8 df",
+        noise=_chi2(8, -1),
+    ),
+    "events-20": Design("Independent zeros and ones, 20% ones", observed=partial(_events, 0.2)),
+    "events-5": Design("Independent zeros and ones, 5% ones", observed=partial(_events, 0.05)),
+}
+_BOTH = PAIRS | LIMITS
+
 SINGLES = {
-    name: replace(PAIRS[name], description=description or PAIRS[name].description, ar=0.0)
+    name: replace(_BOTH[name], description=description or _BOTH[name].description, ar=0.0)
     for name, description in {
         "iid": None,
         "garch": "GARCH, h = 0.05 + 0.15 e² + 0.8 h",
@@ -181,6 +197,8 @@ SINGLES = {
         "zeros": "60% of returns are zero",
         "ticks": None,
         "gaps": "5% of dates are missing at random and 5% in runs of 10",
+        "asymmetric-garch": "GARCH, h = 0.05 + (0.03 + 0.24 (e < 0)) e² + 0.8 h",
+        "skew-asymmetric-garch": None,
     }.items()
 }
 
@@ -210,7 +228,7 @@ VARIANCE_PAIRS = {
 
 
 def pair(name, n, rng, *, link=0.0, lag=0, corr0=0.0):
-    """Draw `n` dates of x and y from ``PAIRS[name]``; by default they are uncorrelated.
+    """Draw `n` dates of x and y from `PAIRS` or `LIMITS`; by default they are uncorrelated.
 
     x's standardised innovation at t has correlation `corr0` with y's at t, and `link` with y's at
     ``t - lag``, so y leads x. At ``lag=0`` the two add up. Both act before volatility, filtering
@@ -230,7 +248,7 @@ def pair(name, n, rng, *, link=0.0, lag=0, corr0=0.0):
     Under t or chi-square noise, x's innovation becomes a sum of such terms. With both `corr0` and
     `link`, it has the autocorrelation ``corr0 * link`` at `lag`.
     """
-    design, rng = PAIRS[name], np.random.default_rng(rng)
+    design, rng = _BOTH[name], np.random.default_rng(rng)
     if lag == 0:
         corr0, link = corr0 + link, 0.0
     own_share = 1 - corr0**2 - link**2
@@ -262,7 +280,7 @@ def _columns(values):
 
 
 def main():
-    for kind, registry in {"pair": PAIRS, "single": SINGLES, "variance": VARIANCE_PAIRS}.items():
+    for kind, registry in {"pair": _BOTH, "single": SINGLES, "variance": VARIANCE_PAIRS}.items():
         rows = [(f"`{name}`", design.description) for name, design in registry.items()]
         table = pd.DataFrame(rows, columns=["Design", "Definition"])
         write_table(f"designs-{kind}", table, index=False)

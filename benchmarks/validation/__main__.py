@@ -14,6 +14,7 @@ PARTS = {
     "opposite": level.opposite,
     "variance": level.variance,
     "placebo": level.placebo,
+    "limits": level.limits,
     "serial": level.serial,
     "power": power.default,
     "methods": power.methods,

@@ -56,6 +56,25 @@ def opposite(study):
     study.write("pair-opposite", rows)
 
 
+def _strained_tests(x, y):
+    res = fit(x, y)
+    return {
+        "Headline": res,
+        "y->x": res.test_causality().loc["y->x", "pvalue"],
+        "Headline, `tuning=5`": fit(x, y, tuning=5),
+        "Headline, `dalla`": fit(x, y, "dalla"),
+        "White noise of x": ct.SerialCorrelation(x).fit(),
+    }
+
+
+def limits(study):
+    rows = {}
+    for name, n in product([*designs.LIMITS, "hard-skew-sv"], (100, 2500, 10_000)):
+        design = partial(designs.pair, name, n)
+        rows[name, n] = study.level(("limits", name, n), _strained_tests, design, {})
+    study.write("pair-limits", rows)
+
+
 def _variance_tests(x, y):
     res = fit(x, y)
     robust, classical = (

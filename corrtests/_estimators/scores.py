@@ -61,10 +61,10 @@ def mean_scores(u: Array, scoring: Scoring, ties: Array, past_only: bool = False
 
 
 def lead_scores(u: Array, scoring: Scoring, ties: Array) -> Array:
-    """Return scores for a test of who leads: their scale must not look ahead.
+    """Return scores for a test of what the past predicts: their scale must not look ahead.
 
     If today's shock moves tomorrow's volatility, a two-sided scale gives the scores a mean that
-    the past of a correlated series predicts.
+    the past predicts: the series' own, or that of a correlated one.
     """
     return mean_scores(u, scoring, ties, past_only=True)
 

@@ -11,9 +11,12 @@ from corrtests._models import doubts
 from corrtests._models.fitted import fitted_model
 from corrtests._models.lags import check_nlags
 from corrtests._models.serial_results import SerialCorrelationResults
-from corrtests._models.settings import UNWHITENED_METHODS, resolve
+from corrtests._models.settings import METHODS, UNWHITENED_METHODS, resolve
 from corrtests._stats.dependence import mean_drifts
 from corrtests._stats.scale import quantile
+
+# What psi cuts from a skewed series has a mean, which the series' own past predicts.
+_WIDE_TUNING = 5.0
 
 
 class SerialCorrelation:
@@ -78,7 +81,8 @@ class SerialCorrelation:
             Lags in tables, plots and the headline portmanteau. The default is
             ``floor(3.5 * nobs ** 0.2)``, plus the ARMA coefficients of a fitted model.
         psi, tuning, scores, volatility, cov_type
-            Each overrides one setting of the method, as in `BivariateIndependence.fit`.
+            Each overrides one setting of the method, as in `BivariateIndependence.fit`. Here
+            the local scale uses the past only, and Hampel's psi is wider: its `tuning` is 5.
 
         Returns
         -------
@@ -92,6 +96,8 @@ class SerialCorrelation:
         [1, 2, 3, 4, 5]
         """
         _checks.choice("method", method, UNWHITENED_METHODS)
+        if tuning is None and (psi or METHODS[method].psi) == "hampel":
+            tuning = _WIDE_TUNING
         options = {"psi": psi, "tuning": tuning, "scores": scores, "volatility": volatility}
         settings = resolve(method, 1, cov_type=cov_type, **options)
         treatment, sample, fitted = settings.treatments[0], self._sample, self._fitted

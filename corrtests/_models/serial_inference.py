@@ -9,7 +9,7 @@ import pandas as pd
 
 from corrtests import _checks
 from corrtests._data.sample import Sample
-from corrtests._estimators.scores import mean_scores
+from corrtests._estimators.scores import lead_scores
 from corrtests._models import lags as lag_tools
 from corrtests._models.base import Results
 from corrtests._models.fitted import Coefficient, moved_directions
@@ -51,7 +51,7 @@ class SerialTests(Results):
     @cached_property
     def _scores(self) -> Array:
         scoring = self._settings.treatments[0].scoring
-        return mean_scores(self._centred, scoring, tied(self._centred))
+        return lead_scores(self._centred, scoring, tied(self._centred))
 
     @cached_property
     def _correlogram(self) -> Correlogram:
@@ -142,6 +142,8 @@ class SerialTests(Results):
         >>> ct.SerialCorrelation(arma).fit().test_portmanteau(10).df
         8
         """
+        if _checks.flag("boxpierce", boxpierce) and self._settings.robust:
+            raise ValueError("Box-Pierce has no robust form. Call this on `.classical`.")
         chosen = lag_tools.chosen(self.nlags if lags is None else lags, self.nobs, "y->x")
         statistics, df = self._cumulate(chosen, model_df, threshold, last_only=True)
         if df[-1] < 1 and (fitted := model_df or len(self._coefficients)):
@@ -151,9 +153,7 @@ class SerialTests(Results):
             )
         name = "Robust portmanteau test" if self._settings.robust else "Ljung-Box test"
         statistic = statistics[-1]
-        if _checks.flag("boxpierce", boxpierce):
-            if self._settings.robust:
-                raise ValueError("Box-Pierce has no robust form. Call this on `.classical`.")
+        if boxpierce:
             corr, se = self._lag_figures(chosen)
             name, statistic = "Box-Pierce test", np.nansum((corr / se) ** 2)
         null = f"There is no autocorrelation in {self._subject} at {lag_tools.span(chosen)}."

@@ -202,3 +202,11 @@ def test_a_wild_scale_leaves_lag_0_its_level_and_both_directions_a_p_value():
         return {"lag 0": res.test_lags()["pvalue"][0], **leads.iloc[:2]}
 
     assert rates(test, design).between(0.015, 0.09).all()
+
+
+def test_skewed_white_noise_whose_volatility_rises_after_falls():
+    def design(rng):
+        noise = -simulate.innovations(10_000, distribution="chi2", df=8, rng=rng)
+        return simulate.garch(noise, alpha=0.03, gamma=0.24)
+
+    assert (rates(lambda x: ct.SerialCorrelation(x).fit(), design, 100) < 0.15).all()
