@@ -179,7 +179,7 @@ LIMITS = {
         noise=_chi2(8, -1),
     ),
     "events-20": Design("Independent zeros and ones, 20% ones", observed=partial(_events, 0.2)),
-    "events-5": Design("Independent zeros and ones, 5% ones", observed=partial(_events, 0.05)),
+    "events-10": Design("Independent zeros and ones, 10% ones", observed=partial(_events, 0.1)),
 }
 _BOTH = PAIRS | LIMITS
 

@@ -61,7 +61,7 @@ def _strained_tests(x, y):
     return {
         "Headline": res,
         "y->x": res.test_causality().loc["y->x", "pvalue"],
-        "Headline, `tuning=5`": fit(x, y, tuning=5),
+        'Headline, `volatility="garch", tuning=5`': fit(x, y, volatility="garch", tuning=5),
         "Headline, `dalla`": fit(x, y, "dalla"),
         "White noise of x": ct.SerialCorrelation(x).fit(),
     }
