@@ -4,7 +4,7 @@ import numpy as np
 
 from corrtests._estimators import recursion
 from corrtests._estimators.problem import Problem, slopes, zero_gaps
-from corrtests._estimators.solvers import TOLERANCE, Solution, minimise
+from corrtests._estimators.solvers import TOLERANCE, Solution, minimise, remember_last
 from corrtests._typing import Array
 
 
@@ -14,6 +14,8 @@ def likelihood_residuals(problem: Problem, params: Array) -> Array:
     Without gaps they are the plain ones. A gap widens the next predictions, which has a price.
     """
     resid, _, spread, _ = recursion.run(*problem.parts(params))
+    if spread.max() == 1:
+        return zero_gaps(resid)
     used = resid == resid
     widened = spread[used & (spread != 1)]
     return zero_gaps(resid) * np.exp(np.log(widened).sum() / np.count_nonzero(used))
@@ -22,6 +24,7 @@ def likelihood_residuals(problem: Problem, params: Array) -> Array:
 def fit_ls(problem: Problem, start: Array, tolerance: float = TOLERANCE) -> Solution:
     """Minimise the sum of squared conditional residuals."""
 
+    @remember_last
     def residuals(params: Array) -> Array:
         return likelihood_residuals(problem, params)
 

@@ -55,9 +55,9 @@ def _run(
     """
     size = ar.size - 1
     state, cross, first, cov = work[0], work[1], work[2], work[3:]
-    uncertain, rejected = False, 0
+    uncertain, rejected, ahead = False, 0, 0.0
     for t in range(x.size):
-        expected = state[0]
+        expected = ahead
         error = x[t] - expected
         out[0, t], out[1, t], out[2, t], out[3, t] = error, expected, 1.0, 1.0
         missing = error != error
@@ -66,11 +66,14 @@ def _run(
             startup -= 0 if missing else 1
             for i in range(size):
                 state[i] = state[i + 1] + ar[i] * (expected if missing else x[t])
+            ahead = state[0]
             continue
         unusual = width.size > 0 and abs(error) > 2.0 * width[t]
         if not (uncertain or missing or unusual):
             rejected = 0
-            for i in range(size):
+            # The next prediction stays out of memory: every date waits for it.
+            ahead = state[1] + ar[0] * expected + gain[0] * error
+            for i in range(1, size):
                 state[i] = state[i + 1] + ar[i] * expected + gain[i] * error
             continue
 
@@ -113,7 +116,7 @@ def _run(
             for j in range(size):
                 cov[i, j] -= learnt * cross[i] * cross[j] / variance
             trace += cov[i, i]
-        uncertain = trace > 1e-15
+        uncertain, ahead = trace > 1e-15, state[0]
         # The error of a rejected value is the outlier's, which a wider prediction didn't cause.
         out[0, t] /= 1.0 + learnt * (spread - 1.0)
         out[2, t], out[3, t] = spread, kept

@@ -32,6 +32,18 @@ def inverse(matrix: Array) -> Array:
     return np.linalg.inv(ridged)
 
 
+def remember_last(function: Map) -> Map:
+    """Skip a repeated call with the same array: solvers want a value and then its slope."""
+    last: list[Array] = []
+
+    def remembering(params: Array) -> Array:
+        if not last or last[0] is not params:
+            last[:] = params, function(params)
+        return last[1]
+
+    return remembering
+
+
 def _length(step: Array) -> float:
     return max(map(abs, step.tolist()), default=0.0)
 

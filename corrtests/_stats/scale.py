@@ -52,12 +52,11 @@ def robust_scale(u: Array, ties: float = 0.0) -> float:
     residual is.
     """
     size = np.abs(u[~np.isnan(u)])
-    moved = size[size > 0]
-    if not moved.size:
+    moved = np.count_nonzero(size > 0)
+    if not moved:
         return 0.0
-    zeros = 1 - moved.size / size.size
-    if zeros > max(ties, MANY_TIES):
-        size, ties = moved, 0.0
+    if 1 - moved / size.size > max(ties, MANY_TIES):
+        size, ties = size[size > 0], 0.0
     return quantile(size, (1 + ties) / 2) / float(special.ndtri(0.75))
 
 
