@@ -12,7 +12,7 @@ import corrtests as ct
 from benchmarks import designs
 from benchmarks.designs import BURN
 from benchmarks.validation.cells import fit
-from corrtests._stats.leads.instruments import FIRST_SUM
+from corrtests._stats.leads.predictors import FadingSum
 
 LEVEL, COVERAGE = (3.0, 6.5), (92.0, 97.0)
 LINKS = {"Lead": "y->x", "Same date": "instantaneous"}
@@ -132,7 +132,7 @@ def _found(link, x, y):
     truth = pd.Series(path / np.hypot(1, path)).rolling(when._window, 1, center=True).mean()
     k = when._shown(0.05)
     truth *= when._link.lags[k] == link.get("lag", 1 - same)
-    single = when._instruments.path[when._link.kept[k]] < FIRST_SUM
+    single = not isinstance(when._test.predictors[when._link.kept[k]], FadingSum)
     spans = episodes[["start", "end"]].to_numpy()
     found = {
         "Any time": when.pvalue,

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from corrtests._cli.messages import for_flags
+from corrtests._pipeline.extremes import side
 from corrtests._pipeline.moments import QUANTILE, Moment
-from corrtests._pipeline.shocks import side
 from corrtests._report.summary import Table, facts, percent, pvalue
 from corrtests._text import reason
 

@@ -76,7 +76,7 @@ _COMMANDS: dict[str, tuple[str, str, Collection[str], str, str]] = {
     "serial": (
         "Is one series white noise?",
         "FILE",
-        settings.UNWHITENED_METHODS,
+        settings.methods_of("serial"),
         f"{_ALL} nlags volatility",
         "SPY.csv --transform log-return",
     ),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from corrtests._data import dates
+from corrtests._stats.detectors.unit_root import DickeyFuller
 from corrtests._text import either, option
 from corrtests._typing import Array
 
@@ -77,12 +78,12 @@ def patchy_notes(values: Array, names: Sequence[str]) -> list[str]:
 
 
 def level_notes(values: Array, names: Sequence[str]) -> list[str]:
-    """Note the columns that wander as prices do."""
-    wandering = [name for name, x in zip(names, values.T, strict=True) if _wanders(x)]
-    if not wandering:
+    """Note the columns that have a unit root, as prices do."""
+    levels = [name for name, x in zip(names, values.T, strict=True) if _like_a_level(x)]
+    if not levels:
         return []
     return [
-        f"{listed(wandering)} {'looks' if len(wandering) == 1 else 'look'} like price levels, "
+        f"{listed(levels)} {'looks' if len(levels) == 1 else 'look'} like price levels, "
         "and the tests assume stationary series. Pass "
         + option("transform", "log-return")
         + " for prices, or "
@@ -99,8 +100,8 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def _wanders(x: Array) -> bool:
-    """Judge by von Neumann's ratio, which estimates 1 - rho for an AR(1)."""
+def _like_a_level(x: Array) -> bool:
+    """Judge by the root of an AR(1)."""
     x = x[~np.isnan(x)]
     n = len(x)
     # Clipping 1% at each end keeps a wrong price from hiding the rest.
@@ -110,11 +111,9 @@ def _wanders(x: Array) -> bool:
     if low == high:
         return False
     x = (np.clip(x, low, high) - low) / (high - low)
-    change = np.diff(x)
-    x -= x.mean()
-    ratio = (change @ change) / (2 * (x @ x))
+    reversion = 1 - DickeyFuller(x, np.ones(n), 1).root
     # In a year of data, persistence alone cannot tell a price from an AR(1) with rho = 0.95.
     # A series that is also positive and moves by 0.01% to 20% a step needs less of it.
-    step = np.abs(change).mean() * (high - low)
+    step = np.abs(np.diff(x)).mean() * (high - low)
     like_a_price = low > 0 and 1e-4 < step / (low + (high - low) / 2) < 0.2
-    return bool(ratio < max(0.005, min(UNIT_ROOT_BOUND / n, 0.15 if like_a_price else 0.02)))
+    return bool(reversion < max(0.005, min(UNIT_ROOT_BOUND / n, 0.15 if like_a_price else 0.02)))

@@ -10,6 +10,11 @@ from corrtests._data.columns import Block
 from corrtests._typing import Array
 
 
+def for_both(exog: Any) -> tuple[Any, ...]:
+    """Return the option `exog` for x and for y, from one for both or a tuple with one for each."""
+    return exog if isinstance(exog, tuple) and len(exog) == 2 else (exog, exog)
+
+
 def regressors(
     data: Any, owner: Block, given: pd.Index | None, index: pd.Index, match: str, shift: int
 ) -> tuple[Array, tuple[str, ...]]:

@@ -41,8 +41,6 @@ class VarFit(NamedTuple):
     """The series with predictions in place of those values."""
     known: Array
     """The complete dates that were not set aside."""
-    centre: Array
-    """Each column's median, in the same units."""
 
 
 def usable_rows(values: Array, order: int) -> Array:
@@ -74,15 +72,11 @@ def fit_var(values: Array, order: int | None, ties: Array, *, robust: bool) -> V
     outliers and even out the volatility.
     """
     z, complete = _standardised(values, ties), usable_rows(values, 0)
-    centre = np.nanmedian(values, axis=0) / np.nanmax(
-        np.abs(values - np.nanmedian(values, axis=0)), axis=0
-    )
-    centre *= np.nanmax(np.abs(z), axis=0)
     orders = range(_longest_tried(z) + 1) if order is None else range(order, order + 1)
     if not robust:
         coefs = _regress(z, np.ones(len(z)), orders)
         settled = np.ones(len(z), dtype=bool)
-        return VarFit(_order(coefs), coefs, _residuals(z, coefs), 0, settled, z, complete, centre)
+        return VarFit(_order(coefs), coefs, _residuals(z, coefs), 0, settled, z, complete)
 
     inside = (np.abs(z) < _START_CLIP).all(axis=1)
     coefs = _regress(np.clip(z, -_START_CLIP, _START_CLIP), np.where(inside, 1.0, 0.1), orders)
@@ -104,7 +98,6 @@ def fit_var(values: Array, order: int | None, ties: Array, *, robust: bool) -> V
         earlier == 0,
         cleaned,
         complete & (kept >= 0.5),
-        centre,
     )
 
 

@@ -11,7 +11,7 @@ from corrtests._models.leads import Causality
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, finish, one_panel
 from corrtests._report.lag_plots import mark_leaders
 from corrtests._report.summary import percent
-from corrtests._stats.leads.instruments import FIRST_SUM, NEWS
+from corrtests._stats.leads.predictors import Innovation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 
 
 def plot_leads(found: Causality, alpha: float, frequency: Frequency, ax: Axes | None) -> Figure:
-    """Draw each instrument's statistic at its lags, and mark the best of a lead found."""
+    """Draw each predictor's statistic at its lags, and mark the best of a lead found."""
     figure, ax = one_panel(ax)
-    path, first = found.instruments[:2]
-    reach, single = found.instruments.reach, path == NEWS
+    first, reach = found.test.lags, found.test.reach
+    single = np.array([isinstance(each, Innovation) for each in found.test.predictors])
     for side, test in zip((-1, 1), found.tests, strict=False):
-        last = np.minimum(found.instruments.last_lags(), reach)
-        if test.persistent:
-            last[~single & (path < FIRST_SUM)] = reach
+        last = np.minimum(
+            [p.last_lag(reach, test.persistent) for p in found.test.predictors], reach
+        )
         slow, starts, ends = last > first, side * (first - 0.4), side * (last + 0.4)
         ax.bar(side * first[single], test.z[single], 0.6, color=ROBUST, alpha=0.6, label="one lag")
         if slow.any():

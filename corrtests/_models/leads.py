@@ -1,4 +1,4 @@
-"""Who leads, for a pair or for two groups: the options, the table, and the answer in words."""
+"""Who leads, for a pair or for two groups: the table, and the answer in words."""
 
 import shutil
 from collections.abc import Mapping, Sequence
@@ -11,12 +11,12 @@ from scipy import special
 
 from corrtests._data.frequency import Frequency
 from corrtests._models.comparison import verdict
-from corrtests._pipeline.settings import Settings
 from corrtests._report.summary import percent, pvalue
 from corrtests._stats.hypothesis import HypothesisTest, combined_test, normal_critical, sidak
-from corrtests._stats.kernels import get_kernel
-from corrtests._stats.leads.instruments import FIRST_SUM, NEWS, Instruments, kernel_instruments
-from corrtests._stats.leads.tests import Leads, check_lead_lags, most_lead_lags
+from corrtests._stats.leads.engine import Leads
+from corrtests._stats.leads.interface import LeadTest
+from corrtests._stats.leads.predictors import Wording
+from corrtests._stats.leads.roles import Leaders
 
 Side = TypeVar("Side")
 
@@ -32,28 +32,6 @@ _CLOSING_TIMES = (
 _POWER = 0.8  # The convention for a detectable effect (Cohen 1988).
 
 
-def choose_instruments(
-    settings: Settings,
-    kernel: str | None,
-    given: tuple[str, int | None],
-    nlags: tuple[int, bool],
-    nobs: int,
-    width: int = 1,
-) -> Instruments:
-    """Check the option `kernel`, and the `given` name and value of a number of lags.
-
-    `nlags` is the number of lags of the fit, and whether the user chose it.
-    """
-    adaptive, (name, lags) = settings.adaptive if kernel is None else None, given
-    if lags is None:
-        usual = nlags[0] if nlags[1] or adaptive is None else adaptive.reach
-        lags = int(np.clip(usual, 1, most_lead_lags(nobs, settings.constants, width)))
-    lags = check_lead_lags(name, lags, nobs, settings.constants, width)
-    if adaptive:
-        return adaptive.instruments(lags)
-    return kernel_instruments(lags, get_kernel("bartlett" if kernel is None else kernel))
-
-
 def closing_times(frequency: Frequency, lags: Sequence[int]) -> list[str]:
     """Note what else makes a lead of one day, if that is among the `lags` of the leads found."""
     return [_CLOSING_TIMES] if frequency.unit.endswith("day") and 1 in lags else []
@@ -65,7 +43,7 @@ def in_order(sides: Sequence[Side], direction: str) -> list[Side]:
 
 
 def is_persistent(ar: Sequence[np.ndarray]) -> bool:
-    """Tell whether a series with any of these coefficients differs much from its last surprise."""
+    """Tell whether any of these coefficients make a series differ much from its innovation."""
     return any(np.abs(each).sum() > 0.6 for each in ar)
 
 
@@ -93,21 +71,40 @@ class Direction(NamedTuple):
     corr: float = np.nan
     z: np.ndarray = np.empty(0)
     persistent: bool = False
-    """Whether the leader's own value differs much from its last surprise."""
+    """Whether the leader's own value differs much from its last innovation."""
+    pair: tuple[int, ...] = (0, 0)
+    """The follower's and the leader's column with the most evidence."""
 
     @classmethod
-    def of(cls, leads: Leads, instruments: Instruments, ar: Sequence[np.ndarray]) -> "Direction":
-        """Read the one test in `leads`. `ar` has the leaders' coefficients."""
-        statistic, p, best, corr = (part.item() for part in leads[:4])
-        lag = 0 if np.isnan(p) else int(instruments.lag[best])
-        return cls(statistic, p, lag, best, corr, leads.z[0, 0], is_persistent(ar))
+    def of(cls, leads: Leads, test: LeadTest, leaders: Leaders) -> "Direction":
+        """Read the one test in `leads`."""
+        pvalue, best = leads.pvalue.item(), leads.best.item()
+        ar = [ar for each in leaders.each for ar in (each.level_ar, each.modelled_ar)]
+        return cls(
+            statistic=leads.statistic.item(),
+            pvalue=pvalue,
+            lag=0 if np.isnan(pvalue) else int(test.lags[best]),
+            best=best,
+            corr=leads.corr.item(),
+            z=leads.z[0],
+            persistent=is_persistent(ar),
+            pair=tuple(leads.pair[0].tolist()),
+        )
+
+    def how(self, test: LeadTest, frequency: Frequency) -> str:
+        """Say how the leader leads, after a comma; nothing if the test can't tell."""
+        span = partial(_spell, frequency)
+        lag = "lag {}".format if frequency.unit == "row" else span
+        words = test.words(self.best, Wording(span, lag, self.persistent))
+        way = ", the opposite way" if self.corr < 0 else ""
+        return f"{way}, {words}" if words else ""
 
 
 class Causality(NamedTuple):
     """The tests of both directions and of the same date, in the order of `ROWS`."""
 
     names: Sequence[str]
-    instruments: Instruments
+    test: LeadTest
     tests: Sequence[Direction]
     sizes: Mapping[str, Sequence[float]] = {}
     """More columns for the table."""
@@ -145,8 +142,8 @@ class Causality(NamedTuple):
         Without `nobs`, nothing is claimed of the power.
         """
         (x, y), (*directions, same) = self.names, self.tests
-        reach = _spell(frequency, self.instruments.reach)
-        within = "" if self.instruments.adaptive else f" within {reach}"
+        reach = _spell(frequency, self.test.reach)
+        within = "" if self.test.searches else f" within {reach}"
         related = verdict(f"{x} and {y} are related", headline, alpha)
         passed = [test.pvalue < alpha for test in self.tests]
         if any(passed) and not headline < alpha:
@@ -162,12 +159,12 @@ class Causality(NamedTuple):
             ("x -> y", "y -> x"), (f"{x} leads {y}", f"{y} leads {x}"), directions, strict=True
         ):
             rows.append(
-                (label, verdict(claim + within, test.pvalue, alpha, self._where(test, frequency)))
+                (label, verdict(claim + within, test.pvalue, alpha, test.how(self.test, frequency)))
             )
         size = "" if np.isnan(same.corr) else f", with correlation {same.corr:.2f}"
         way = "in opposite ways" if same.pvalue < alpha and same.corr < 0 else "together"
         rows.append(("Same date", verdict(f"they move {way}", same.pvalue, alpha, size)))
-        if self.instruments.adaptive and not all(passed[:2]):
+        if self.test.searches and not all(passed[:2]):
             rows.append(
                 ("Looked at", f"leads of up to {reach}, and slow ones{self._seen(alpha, nobs)}")
             )
@@ -177,29 +174,15 @@ class Causality(NamedTuple):
         """Return the lags of the leads that pass `alpha`."""
         return [test.lag for test in self.tests[:2] if test.pvalue < alpha]
 
-    def _where(self, test: Direction, frequency: Frequency) -> str:
-        if not self.instruments.adaptive:
-            return ""
-        path, lag = self.instruments.path[test.best], test.lag
-        way = ", the opposite way" if test.corr < 0 else ""
-        spell = partial(_spell, frequency)
-        if path >= FIRST_SUM:
-            last = spell(self.instruments.last_lags()[test.best])
-            if lag == 1:
-                return f"{way}, through its recent level: its moves over about {last}"
-            return f"{way}, through its moves from about {lag} to {last} earlier"
-        if path != NEWS and test.persistent:
-            return f"{way}, through its " + (
-                "recent level" if lag == 1 else f"level {spell(lag)} earlier"
-            )
-        return f"{way}, most clearly at {f'lag {lag}' if frequency.unit == 'row' else spell(lag)}"
-
     def _seen(self, alpha: float, nobs: int | None) -> str:
         """Say what correlation of white series would be found, at the first and the last lag."""
         if nobs is None or np.isnan(self.tests[2].corr):
             return ""
-        path, lag, weight = self.instruments[:3]
-        ends = [weight[(path < FIRST_SUM) & (lag == k)].sum() for k in (1, self.instruments.reach)]
+        reach = self.test.reach
+        ends = [
+            sum(p.weight for p in self.test.predictors if p.lag == p.last_lag(reach) == lag)
+            for lag in (1, reach)
+        ]
         z = np.array([normal_critical(alpha * each) for each in ends]) + special.ndtri(_POWER)
         first, last = z / np.sqrt(nobs)
         if last >= 1:

@@ -11,7 +11,7 @@ import pandas as pd
 from corrtests._data import dates
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.arma.summary import _digits
-from corrtests._models.groups.methods import Residual
+from corrtests._models.groups.residuals import Residual
 from corrtests._models.groups.results import MultivariateIndependenceResults
 from corrtests._models.pair.results import BivariateIndependenceResults
 from corrtests._models.serial.results import SerialCorrelationResults

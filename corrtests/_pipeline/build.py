@@ -33,34 +33,68 @@ class Built(NamedTuple):
 def build(
     sample: Sample, spec: ArmaSpec, treatment: Treatment, settings: Settings, removal: Removal
 ) -> Built:
-    """Adjust and fit the one series of `sample`."""
-    name, values = sample.names[0], sample.values[:, 0]
+    """Adjust and fit one series.
+
+    Parameters
+    ----------
+    sample
+        The series, with its own regressors.
+    spec
+        Its model, or a search for one.
+    treatment, settings
+        How it is fitted.
+    removal
+        What may be taken out of it first.
+    """
+    name = sample.names[0]
+    values = sample.values[:, 0]
+    p, d, q = spec.order
+
+    # Step 1: take out what it may share with unrelated series.
     design = ArmaSpec(trend=spec.trend).design(values.size, sample.exog[0])[spec.constant :]
-    adjusted = adjust(name, values, design, None if spec.search else spec.order[1], removal)
-    done = in_words(adjusted, adjusted.differences > spec.order[1])
-    spec = replace(spec, order=(spec.order[0], adjusted.differences, spec.order[2]))
+    adjusted = adjust(name, values, design, None if spec.search else d, removal)
+    done = in_words(adjusted, adjusted.differences > d)
+
+    # Step 2: fit its model to the rest.
+    spec = replace(spec, order=(p, adjusted.differences, q))
     seen = replace(sample, values=adjusted.values[:, None]) if adjusted.removed else sample
     fit, notes = whiten(seen, spec, treatment.estimator)
-    whitened = from_arma(name, fit, treatment.filtered, settings.constants)
-    own = [zero_filled(design)] if settings.adaptive else []
-    whitened = replace(
-        whitened,
+
+    # Step 3: keep what the scores need.
+    ties = fit.ties
+    if adjusted.removed and not adjusted.unsmoothed:
         # Dates without a move say nothing of its size, even after a season was subtracted.
-        ties=fit.ties | tied(values) if adjusted.removed and not adjusted.unsmoothed else fit.ties,
-        terms=np.vstack([adjusted.terms, *own]),
-        likely=adjusted.likely,
+        ties = ties | tied(values)
+    terms = adjusted.terms
+    if settings.adjusts:
+        terms = np.vstack([terms, zero_filled(design)])
+    whitened = replace(
+        from_arma(name, fit, treatment.filtered, settings.constants),
+        ties=ties,
+        terms=terms,
+        doubtful=adjusted.doubtful,
         automatic=spec.search is not None,
         unsmoothed=adjusted.unsmoothed,
     )
+
     if adjusted.removed:
         seen = replace(seen, names=(f"{name} (adjusted)",))
         notes = model_notes(seen.names[0], fit) if notes else []
-    notes += doubts.tie_note(name, values, treatment.scoring) if whitened.ties.any() else []
+    if ties.any():
+        notes += doubts.tie_note(name, values, treatment.scoring)
     return Built(whitened, seen, spec, fit, done, notes)
 
 
 def build_controls(sample: Sample, settings: Settings, removal: Removal) -> list[Built]:
-    """Treat each control as the first series is treated, with an automatic order."""
+    """Treat each control as the first series is treated, with an automatic order.
+
+    Parameters
+    ----------
+    sample
+        The whole one, with its controls if it has any.
+    settings, removal
+        As in `build`.
+    """
     if (controls := sample.controls) is None:
         return []
     return [
@@ -73,4 +107,6 @@ def in_words(adjusted: Adjusted, differenced: bool) -> str:
     """Say what was removed from a series, and whether it was differenced."""
     parts = [f"removed {' and '.join(adjusted.removed)}"] if adjusted.removed else []
     parts += [f"allowed for what may be {words}" for words in adjusted.doubted]
-    return "; ".join(parts + ["differenced, for a unit root"] * differenced)
+    if differenced:
+        parts.append("differenced, for a unit root")
+    return "; ".join(parts)

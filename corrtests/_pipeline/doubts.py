@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from corrtests._data.sample import Sample, level_notes
-from corrtests._estimators.shared.season import shared_period
+from corrtests._estimators.shared.period import shared_period
 from corrtests._pipeline.adjust import Removal, Season
 from corrtests._pipeline.scores import Scoring
 from corrtests._stats.scale import tie_share
@@ -19,7 +19,15 @@ _FEW_COINCIDENCES = 15  # A count with a smaller mean is too skewed for the norm
 
 
 def tie_note(name: str, values: Array, scoring: Scoring) -> list[str]:
-    """Say that ties made the scale fall back, or that they leave too few events to test."""
+    """Say that ties made the scale fall back, or that they leave too few events to test.
+
+    Parameters
+    ----------
+    name, values
+        The series.
+    scoring
+        How it is scored.
+    """
     if not (share := tie_share(values)):
         return []
     common = np.nanmedian(values)
@@ -45,7 +53,14 @@ def gather(
 ) -> tuple[str, ...]:
     """Return the sample's own notes, one on price levels if need be, and `others`.
 
-    `suit_levels` says whether the model does: of all the series, or of each.
+    Parameters
+    ----------
+    sample
+        The series.
+    others
+        The model's own notes.
+    suit_levels
+        Whether the model does: of all the series, or of each.
     """
     plain = ~np.resize(suit_levels, len(sample.names))
     names = tuple(compress(sample.names, plain))
@@ -56,14 +71,28 @@ def gather(
 def raise_doubts(
     sample: Sample, others: Iterable[str], suit_levels: Sequence[bool] | Array = (False,)
 ) -> tuple[str, ...]:
-    """Return what `gather` does, and warn of those that building the sample didn't."""
+    """Return what `gather` does, and warn of those that building the sample didn't.
+
+    Parameters
+    ----------
+    sample, others, suit_levels
+        As in `gather`.
+    """
     notes = gather(sample, others, suit_levels)
     warn_of(notes[len(sample.notes) :])
     return notes
 
 
 def cycle_note(series: Sequence[Array] | Array, removal: Removal, season: Season) -> list[str]:
-    """Say that series whose dates give no season share a cycle, which would pass for a link."""
+    """Say that series whose dates give no season share a cycle, which would pass for a link.
+
+    Parameters
+    ----------
+    series
+        As their models saw them.
+    removal, season
+        What was looked for, and the option.
+    """
     if not removal.automatic or removal.cycles or season is None:
         return []
     if (period := shared_period(np.array(series))) is None:

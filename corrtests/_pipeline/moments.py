@@ -1,21 +1,25 @@
 """What a lead can be in: the mean, the variance or a tail, and a series' roles in each."""
 
 import math
-from dataclasses import replace
 from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from corrtests import _checks
+from corrtests._pipeline.extremes import side
+from corrtests._pipeline.roles import mean_roles, variance_roles
 from corrtests._pipeline.scored import Scored
-from corrtests._pipeline.shocks import side
 from corrtests._stats.constants import TailRule
-from corrtests._stats.leads.instruments import Instruments
-from corrtests._stats.leads.roles import Exposed, Follower, Leader
+from corrtests._stats.leads.engine import AnyFollower
+from corrtests._stats.leads.interface import LeadTest
+from corrtests._stats.leads.roles import Leader
 from corrtests._text import option
 
 MOMENTS = ("mean", "variance", "tail")
 QUANTILE = 0.05
 SQUARES = attrgetter("squares")
+_LEAST_HIT = 0.25  # A rounded value counts as an extreme if more of its interval is in the tail.
 
 
 class Moment(NamedTuple):
@@ -40,9 +44,10 @@ class Moment(NamedTuple):
         return moment
 
     def __str__(self) -> str:
+        if self.name != "tail":
+            return self.name
         sign, share = side(self.quantile)
-        tail = f"the {'lower' if sign > 0 else 'upper'} {100 * share:g}% tail"
-        return tail if self.name == "tail" else self.name
+        return f"the {'lower' if sign > 0 else 'upper'} {100 * share:g}% tail"
 
     def check_length(self, nobs: int, rule: TailRule) -> None:
         """Refuse a tail with too few extremes on `nobs` dates. The advice has one to spare."""
@@ -58,28 +63,27 @@ class Moment(NamedTuple):
             "observations" + (other if least < 0.5 else "") + "."
         )
 
-    def narrowed(self, instruments: Instruments, rule: TailRule) -> Instruments:
-        """Return those of the instruments that suit this moment."""
-        if self.name != "tail" or instruments.rule is None:
-            return instruments
-        own = replace(instruments.rule, longest_sum=rule.longest_sum, excess=rule.excess)
-        return own.instruments(instruments.reach)
+    def suited(self, test: LeadTest, rule: TailRule) -> LeadTest:
+        """Return the form of a test that suits this moment."""
+        return test.in_a_tail(rule) if self.name == "tail" else test
 
-    def roles(self, scored: Scored, instruments: Instruments) -> tuple[Follower | Exposed, Leader]:
+    def roles(self, scored: Scored, test: LeadTest) -> tuple[AnyFollower, Leader]:
         """Return a series as a follower and as a leader."""
         if self.name == "mean":
-            return scored.mean_roles(instruments)
+            return mean_roles(scored, test)
         if self.name == "variance":
-            return scored.roles_of(SQUARES, instruments)
-        shocks, rule = scored.shocks, scored.settings.constants.tails
-        self.check_length(int(shocks.present.sum()), rule)
-        if (count := int((shocks.hits(self.quantile) > 0.25).sum())) < rule.fewest - 1:
+            return variance_roles(scored, test)
+        extremes = scored.extremes
+        rule = scored.settings.constants.tails
+        self.check_length(int(extremes.present.sum()), rule)
+        count = np.count_nonzero(extremes.hits(self.quantile) > _LEAST_HIT)
+        if count < rule.fewest - 1:
             raise ValueError(
                 f"{scored.model.name!r} has only {count} values in {self} that stand out from its "
                 f"ties, and a valid test needs {rule.fewest}. Use the other tail, a longer sample "
                 "or a lower frequency."
             )
-        return shocks.roles(self.quantile, instruments)
+        return extremes.roles(self.quantile, test)
 
 
 MEAN = Moment()

@@ -8,6 +8,7 @@ import numpy as np
 from corrtests._estimators.garch import garch_volatility
 from corrtests._records import saved
 from corrtests._stats.constants import Constants
+from corrtests._stats.lagged import demeaned
 from corrtests._stats.psi import Psi, rank_scores
 from corrtests._stats.scale import local_scale, quantile, robust_scale
 from corrtests._typing import Array
@@ -34,6 +35,13 @@ class Scoring:
         return f"{function} scores, {self.volatility} volatility"
 
 
+class Standardised(NamedTuple):
+    """Residuals over their scale, with NaN in gaps, and that scale."""
+
+    z: Array
+    scale: Array
+
+
 class Scorer(NamedTuple):
     """A `Scoring` for one series. `ties` marks the dates on which it didn't move."""
 
@@ -41,10 +49,10 @@ class Scorer(NamedTuple):
     ties: Array
     constants: Constants
 
-    def standardise(self, u: Array, past_only: bool = False) -> tuple[Array, Array]:
+    def standardise(self, u: Array, past_only: bool = False) -> Standardised:
         """Return residuals over their scale, and that scale.
 
-        For a test of what the past predicts it must be `past_only`. If today's shock moves
+        For a test of what the past predicts it must be `past_only`. If today's innovation moves
         tomorrow's volatility, a two-sided scale gives the scores a mean that the past predicts:
         the series' own, or that of a correlated one.
         """
@@ -52,20 +60,30 @@ class Scorer(NamedTuple):
             return self.locally(u, past_only)
         scale = self._garch(u) if self.scoring.volatility == "garch" else np.ones(u.size)
         scale = scale * self._constant_scale(u / scale)
-        return u / scale, scale
+        return Standardised(u / scale, scale)
 
     def bounded(self, z: Array, widening: float = 1.0) -> Array:
         """Return the centred scores of standardised residuals, with NaN in the gaps."""
-        ranks = self.scoring.scores
-        scores = rank_scores(z, ranks) if ranks else widening * self.scoring.psi(z / widening)
-        return np.asarray(scores - scores[scores == scores].mean())
+        if self.scoring.scores:
+            return demeaned(rank_scores(z, self.scoring.scores))
+        return demeaned(widening * self.scoring.psi(z / widening))
 
     def mean(self, u: Array, past_only: bool = False, widening: float = 1.0) -> Array:
-        """Return the scores of residuals, with a mean that doesn't move with their scale."""
+        """Return the scores of residuals, with a mean that doesn't move with their scale.
+
+        Parameters
+        ----------
+        u
+            The residuals.
+        past_only
+            As in `standardise`.
+        widening
+            The factor by which psi is wider.
+        """
         z, scale = self.standardise(u, past_only)
         scores = self.bounded(z, widening)
         if self.scoring.volatility == "local":
-            present = scores == scores
+            present = ~np.isnan(scores)
             scores[present] = self._without_scale_effect(scores[present], scale[present])
         return scores
 
@@ -83,9 +101,10 @@ class Scorer(NamedTuple):
         return weights * (squares - np.nansum(weights * squares) / np.nansum(weights))
 
     def _constant_scale(self, u: Array) -> float:
-        return robust_scale(u, float(self.ties[u == u].mean()), self.constants.scale) or 1.0
+        tied_share = float(self.ties[~np.isnan(u)].mean())
+        return robust_scale(u, tied_share, self.constants.scale) or 1.0
 
-    def locally(self, u: Array, past_only: bool) -> tuple[Array, Array]:
+    def locally(self, u: Array, past_only: bool) -> Standardised:
         """Centre at the precision-weighted mean of the ordinary values, not at a robust location.
 
         Under skew a robust location differs from the mean by a multiple of the current scale, so
@@ -93,20 +112,23 @@ class Scorer(NamedTuple):
         correlation. The step from the median to that mean shrinks with its own t: where the scale
         varies wildly the mean is the noisier of the two, and would inflate the statistics.
         """
-        u, rule = u - quantile(u[~np.isnan(u)], 0.5), self.constants.scale
+        rule = self.constants.scale
+        u = u - quantile(u[~np.isnan(u)], 0.5)
         scale = local_scale(u, self.ties, past_only=past_only, rule=rule)
         ordinary = np.abs(u) < self.constants.ordinary * scale
         precision = 1 / scale[ordinary] ** 2
         terms = precision * u[ordinary]
-        total, noise = terms.sum(), self.constants.shrinkage * (terms @ terms)
+        total = terms.sum()
+        noise = self.constants.shrinkage * (terms @ terms)
         if total**2 > noise:
             u = u - (total - noise / total) / precision.sum()
             scale = local_scale(u, self.ties, past_only=past_only, rule=rule)
-        return u / scale, scale
+        return Standardised(u / scale, scale)
 
     def _garch(self, u: Array) -> Array:
-        resistant, guard = self.scoring.resistant, self.constants.guard
-        weights = guard.weights(self.locally(u, False)[0]) ** 2 if resistant else None
+        weights = None
+        if self.scoring.resistant:
+            weights = self.constants.guard.weights(self.locally(u, past_only=False).z) ** 2
         return garch_volatility(u, weights, self.constants)
 
     def _without_scale_effect(self, scores: Array, scale: Array) -> Array:

@@ -14,8 +14,9 @@ from corrtests._estimators.arma.covariance import COV_TYPES
 from corrtests._estimators.arma.spec import ArmaSpec, Order, OrderSearch
 from corrtests._pipeline.scores import VOLATILITIES, Scoring
 from corrtests._records import saved
-from corrtests._stats.constants import CONSTANTS, Constants
-from corrtests._stats.leads.instruments import Adaptive
+from corrtests._stats.constants import CONSTANTS, DEFAULT_METHOD, Constants
+from corrtests._stats.kernels import default_lags
+from corrtests._stats.leads.adaptive import AdaptiveTest
 from corrtests._stats.normalised import Variances
 from corrtests._stats.psi import RANK_SCORES, Psi, make_psi
 from corrtests._text import option
@@ -32,15 +33,23 @@ class Method(NamedTuple):
     whitens: bool = True
     """Whether order="auto" searches for an AR order. If not, it removes the mean only."""
     adaptive: bool = False
+    lacking: tuple[str, ...] = ()
+    """The models for which its paper has no test. Every other model takes it."""
 
 
 METHODS = {
     "robust": Method("ra", "hampel", "local", "robust", filtered=True, adaptive=True),
-    "duchesne-roy": Method("ra", "bisquare", "constant", "nonrobust"),
-    "dalla": Method("ls", "identity", "constant", "robust", whitens=False),
+    "duchesne-roy": Method(
+        "ra", "bisquare", "constant", "nonrobust", lacking=("serial", "matrix", "groups")
+    ),
+    "dalla": Method("ls", "identity", "constant", "robust", whitens=False, lacking=("groups",)),
     "classical": Method("ls", "identity", "constant", "nonrobust"),
 }
-UNWHITENED_METHODS = ("robust", "dalla", "classical")
+
+
+def methods_of(model: str) -> list[str]:
+    """Return the names of the methods that a model takes: "serial", "matrix" or "groups"."""
+    return [name for name, method in METHODS.items() if model not in method.lacking]
 
 
 @saved("treatment", "estimator scoring filtered own_psi")
@@ -64,8 +73,8 @@ class Settings:
     treatments: tuple[Treatment, ...]
     cov_type: str
     constants: Constants
-    adaptive: Adaptive | None = None
-    """The adaptive test, with which go the removal of what series share and wider followers."""
+    adaptive: AdaptiveTest | None = None
+    """The default method's test of leads. Without it, that is a kernel test."""
 
     @property
     def robust(self) -> bool:
@@ -91,11 +100,9 @@ class Settings:
     @property
     def is_classical(self) -> bool:
         """Whether nothing is left that differs from method="classical"."""
-        classical = resolve("classical", len(self.treatments))
-        steps = [
-            (t.estimator, t.scoring, t.filtered) for t in (*self.treatments, *classical.treatments)
-        ]
-        return not self.robust and len(set(steps)) == 1
+        treatments = [*self.treatments, *resolve("classical", 1).treatments]
+        steps = {(each.estimator, each.scoring, each.filtered) for each in treatments}
+        return not self.robust and len(steps) == 1
 
     @property
     def label(self) -> str:
@@ -112,8 +119,12 @@ class Settings:
 
     @property
     def adjusts(self) -> bool:
-        """Whether what series share is removed unasked."""
+        """Whether what series share is removed unasked, and their equations are extended."""
         return self.adaptive is not None
+
+    def reach(self, length: int) -> int:
+        """Return the last lag that a test of leads tries unasked, in a sample of this length."""
+        return self.adaptive.reach if self.adaptive else default_lags(length, self.constants)
 
     def suits_levels(self, spec: ArmaSpec) -> bool:
         """Tell whether a random walk would be differenced."""
@@ -136,7 +147,17 @@ class Settings:
 def resolve(
     method: str, count: int, *, eta: str = "mallows", cov_type: str | None = None, **options: Any
 ) -> Settings:
-    """Apply overrides to a method, for `count` series. An option that is None is not set."""
+    """Apply overrides to a method.
+
+    Parameters
+    ----------
+    method
+        A name in `METHODS`.
+    count
+        The number of series, each of which gets a treatment.
+    eta, cov_type, **options
+        The keywords of ``fit``. One that is None is not set.
+    """
     defaults = METHODS[_checks.choice("method", method, METHODS)]
     _checks.choice("eta", eta, fit.ETAS)
     cov_type = defaults.cov_type if cov_type is None else cov_type
@@ -146,7 +167,8 @@ def resolve(
     each = [{name: values[i] for name, values in split.items()} for i in range(count)]
     # One constant for a pair belongs to the series that has a psi to tune.
     plain = [i for i, given in enumerate(each) if given.get("psi") == "identity"]
-    if len(plain) < count and plain and split.get("tuning", [0])[0] is options.get("tuning"):
+    one_tuning = "tuning" in split and split["tuning"][0] is options["tuning"]
+    if one_tuning and 0 < len(plain) < count:
         each[plain[0]]["tuning"] = None
     treatments = tuple(_treatment(defaults, eta, **given) for given in each)
     scorings = {(t.scoring.psi, t.scoring.scores) for t in treatments}
@@ -162,8 +184,8 @@ def resolve(
     bounded = all(treatment.scoring.resistant for treatment in treatments)
     if not (defaults.adaptive and bounded and cov_type == "robust" and eta == "mallows"):
         return Settings(method, treatments, cov_type, CONSTANTS)
-    constants = replace(CONSTANTS, skew_share=2 / 3, largest_correction=1.0)
-    return Settings(method, treatments, cov_type, constants, Adaptive())
+    constants = replace(CONSTANTS, **DEFAULT_METHOD)
+    return Settings(method, treatments, cov_type, constants, AdaptiveTest())
 
 
 def is_auto(order: Any) -> bool:
@@ -172,7 +194,17 @@ def is_auto(order: Any) -> bool:
 
 
 def for_each(name: str, value: Any, count: int) -> list[Any]:
-    """Return an option's value for each series, from one value or from a pair."""
+    """Return an option's value for each series.
+
+    Parameters
+    ----------
+    name
+        The option, for the error.
+    value
+        One value for all, or a pair.
+    count
+        The number of series.
+    """
     if not isinstance(value, (tuple, list)) or (name == "tuning" and len(value) == 3):
         return [value] * count
     if len(value) != count:
@@ -192,6 +224,15 @@ def _treatment(
     volatility: str | None = None,
     filtered: bool | None = None,
 ) -> Treatment:
+    """Return how one series is fitted and scored.
+
+    Parameters
+    ----------
+    defaults
+        The method.
+    eta, estimator, psi, tuning, scores, volatility, filtered
+        The keywords of ``fit``, with this series' values.
+    """
     estimator = defaults.estimator if estimator is None else estimator
     volatility = defaults.volatility if volatility is None else volatility
     _checks.choice("estimator", estimator, fit.METHODS)

@@ -21,7 +21,17 @@ _ROUNDING = 1e-9  # Residuals this much smaller than the series' changes are rou
 
 
 def parse_terms(name: str, value: Any, lengths: tuple[int, ...], forms: str) -> list[int]:
-    """Return the whole numbers of an option such as `order`."""
+    """Return the whole numbers of an option such as `order`.
+
+    Parameters
+    ----------
+    name, value
+        The option.
+    lengths
+        How many numbers it may have.
+    forms
+        Those in words, for the error.
+    """
     if not isinstance(value, tuple | list | np.ndarray) or len(value) not in lengths:
         raise ValueError(option(name) + f" must be {forms}; got {value!r}.")
     return [_checks.integer("Each term of " + option(name), term) for term in value]
@@ -57,8 +67,18 @@ def whiten(
     estimator: Estimator,
     found: Survey | None = None,
 ) -> tuple[ArmaFit, list[str]]:
-    """Fit the one series of `sample`, as `fit_arma`. Return the notes worth a warning too."""
-    name, y, exog = sample.names[0], sample.values[:, 0], sample.exog[0]
+    """Fit one series. Return the notes worth a warning too.
+
+    Parameters
+    ----------
+    sample
+        The series, with its own regressors.
+    spec, estimator, found
+        As in `fit_arma`.
+    """
+    name = sample.names[0]
+    y = sample.values[:, 0]
+    exog = sample.exog[0]
     if exog is not None:
         spec = replace(spec, regressors=sample.exog_names[0])
     if fault := obstacle(sample, spec, estimator):
@@ -68,7 +88,7 @@ def whiten(
     except UnfitError as error:
         raise ValueError(f"{name!r} " + reason(error)) from None
     modelled = exog is not None or fit.spec.dynamic or "trend" in TRENDS[spec.trend]
-    if modelled and not fit.sigma > _ROUNDING * robust_scale(np.diff(y[y == y])):
+    if modelled and not fit.sigma > _ROUNDING * robust_scale(np.diff(y[~np.isnan(y)])):
         raise ValueError(f"{name!r} " + FITTED_EXACTLY)
     if doubts := skew_notes(fit, estimator):
         fit = replace(fit, notes=fit.notes + doubts)
@@ -82,35 +102,73 @@ def model_notes(name: str, fit: ArmaFit) -> list[str]:
 
 
 def obstacle(sample: Sample, spec: ArmaSpec, estimator: Estimator) -> str:
-    """Say why the series can't bear the model, or return nothing if it can."""
-    name, y, exog = sample.names[0], sample.values[:, 0], sample.exog[0]
-    names, largest = [*TRENDS[spec.trend], *sample.exog_names[0]], spec.largest
-    size, (_, _, q), (sp, _, sq, s) = len(names) + largest.size, largest.order, spec.seasonal
-    usable = np.isfinite(spec.difference(y))
+    """Say why a series can't bear a model, or return nothing if it can.
+
+    Parameters
+    ----------
+    sample, spec, estimator
+        As in `whiten`.
+    """
+    if fault := _too_short(sample, spec):
+        return fault
+    if estimator.method == "qn" and (fault := _no_autoregression(sample.names[0], spec)):
+        return fault
+    return "" if sample.exog[0] is None else _bad_regressor(sample, spec)
+
+
+def _regressor_names(sample: Sample, spec: ArmaSpec) -> list[str]:
+    return [*TRENDS[spec.trend], *sample.exog_names[0]]
+
+
+def _too_short(sample: Sample, spec: ArmaSpec) -> str:
+    """Compare the series' length with the largest model that may be tried."""
+    name = sample.names[0]
+    y = sample.values[:, 0]
+    size = len(_regressor_names(sample, spec)) + spec.largest.size
+    seasonal_ar, _, seasonal_ma, period = spec.seasonal
+    count = np.count_nonzero(np.isfinite(spec.difference(y)))
     # Two rows for each parameter and four more; a seasonal term needs a season to be seen.
-    count, needed = np.count_nonzero(usable), largest.order[0] + (sp + sq) * s + 2 * size + 4
-    if count < needed:
-        remedy = "Lower " + option("max_order" if spec.search else "order")
-        remedy += ", pass " + option("seasonal_order", None) if spec.period else ""
-        return (
-            f"{name!r} is too short for a model with {size} parameter{'s' * (size != 1)}"
-            f"{f' and a season of {s}' if spec.period else ''}: it has {count} usable "
-            f"{'differences' if spec.differences else 'observations'}, and {needed} are needed. "
-            + remedy
-            + f"{', drop regressors' if exog is not None else ''} or pass a longer series."
-        )
-    _checks.memory(f"A model of {name!r} with {size} parameters", 4 * size * y.size, "Use fewer.")
-    if estimator.method == "qn" and q + sp + sq:
-        terms = f"q={q}. Set q to 0 in " + option("order")
-        if sp + sq:
-            terms = "seasonal terms. Pass " + option("seasonal_order", (0, 1, 0, s))
-        return (
-            f'The estimator "qn" fits plain autoregressions only, but the order for {name!r} has '
-            + terms
-            + ', or use "ra", "rank" or "bmm".'
-        )
-    if exog is None:
+    needed = spec.largest.order[0] + (seasonal_ar + seasonal_ma) * period + 2 * size + 4
+    if count >= needed:
+        what = f"A model of {name!r} with {size} parameters"
+        _checks.memory(what, 4 * size * y.size, "Use fewer.")
         return ""
+
+    model = "1 parameter" if size == 1 else f"{size} parameters"
+    remedy = "Lower " + option("max_order" if spec.search else "order")
+    if spec.period:
+        model += f" and a season of {period}"
+        remedy += ", pass " + option("seasonal_order", None)
+    if sample.exog[0] is not None:
+        remedy += ", drop regressors"
+    usable = "differences" if spec.differences else "observations"
+    return (
+        f"{name!r} is too short for a model with {model}: it has {count} usable {usable}, and "
+        f"{needed} are needed. " + remedy + " or pass a longer series."
+    )
+
+
+def _no_autoregression(name: str, spec: ArmaSpec) -> str:
+    q = spec.largest.order[2]
+    seasonal_ar, _, seasonal_ma, period = spec.seasonal
+    if seasonal_ar or seasonal_ma:
+        terms = "seasonal terms. Pass " + option("seasonal_order", (0, 1, 0, period))
+    elif q:
+        terms = f"q={q}. Set q to 0 in " + option("order")
+    else:
+        return ""
+    return (
+        f'The estimator "qn" fits plain autoregressions only, but the order for {name!r} has '
+        + terms
+        + ', or use "ra", "rank" or "bmm".'
+    )
+
+
+def _bad_regressor(sample: Sample, spec: ArmaSpec) -> str:
+    """Find one that has a parameter's name, or that the others explain."""
+    name = sample.names[0]
+    y = sample.values[:, 0]
+    names = _regressor_names(sample, spec)
     constant = option("trend", "c") + " already adds a constant."
     for i, regressor in enumerate(names):
         if regressor in names[:i] or regressor.startswith(("ar.L", "ma.L", "ar.S.L", "ma.S.L")):
@@ -118,11 +176,12 @@ def obstacle(sample: Sample, spec: ArmaSpec, estimator: Estimator) -> str:
                 f"The regressor {regressor!r} of {name!r} has the name of another parameter. "
                 "Rename it, or leave it out: " + constant
             )
-    rows = spec.difference(spec.design(y.size, exog)[: len(names)])
-    if (redundant := first_redundant(rows[:, usable])) is None:
+    rows = spec.difference(spec.design(y.size, sample.exog[0])[: len(names)])
+    redundant = first_redundant(rows[:, np.isfinite(spec.difference(y))])
+    if redundant is None:
         return ""
+    when = " after differencing" if spec.differences else ""
     return (
-        f"The regressor {names[redundant]!r} of {name!r} is"
-        f"{' after differencing' * bool(spec.differences)} zero, or a linear combination of the "
-        "trend and the regressors before it. Leave it out; " + constant
+        f"The regressor {names[redundant]!r} of {name!r} is{when} zero, or a linear combination "
+        "of the trend and the regressors before it. Leave it out; " + constant
     )

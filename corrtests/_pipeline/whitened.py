@@ -20,12 +20,13 @@ from corrtests._typing import Array
 )
 @dataclass(frozen=True, eq=False)
 class Whitened:
-    """Series have a value for each date. `terms`, `likely` and `others` are rows of regressors."""
+    """Series have a value for each date. `terms`, `doubtful` and `others` hold regressors."""
 
     name: str
     resid: Array
     """NaN in the start-up and in gaps."""
     ties: Array
+    """The dates on which it didn't move, if those are many."""
     settled: Array
     """The dates whose prediction rests on no gap and no suspect value.
 
@@ -33,7 +34,7 @@ class Whitened:
     would seem to lead.
     """
     series: Array
-    """Less its regression part, bar a drift, with predictions in place of gaps and outliers."""
+    """Without its regression part, bar a drift, with predictions in place of gaps and outliers."""
     known: Array
     """The dates on which `series` is as observed."""
     ar: Array
@@ -43,8 +44,8 @@ class Whitened:
     differences: int
     terms: Array
     """The other regressors that were fitted, apart from the constant."""
-    likely: Array
-    """Terms that were too doubtful to fit."""
+    doubtful: Array
+    """A trend or a shift that was too doubtful to fit."""
     others: Array
     """In a group, the lags of the other columns."""
     automatic: bool = False
@@ -58,49 +59,113 @@ class Whitened:
         own = lag_view(self.series, self.ar.size)[1:]
         return np.vstack([own, np.ones(self.series.size), self.terms, self.others])
 
+    @property
+    def as_modelled(self) -> Array:
+        """The series after its `differences`, with zeros for the values that those use up."""
+        return np.append(np.zeros(self.differences), np.diff(self.series, self.differences))
+
 
 def from_arma(name: str, fit: ArmaFit, filtered: bool, constants: Constants) -> Whitened:
-    """Describe an ARMA fit. Values that would cost over half of the dates are not suspect."""
+    """Describe an ARMA fit.
+
+    Parameters
+    ----------
+    name
+        That of the series.
+    fit
+        Its model.
+    filtered
+        Whether to take the residuals in which an outlier spoils no later one.
+    constants
+        They say which values are suspect, and how far those reach.
+    """
     resid = fit.filtered_resid if filtered else fit.resid
-    gaps = np.isnan(fit.errors)
-    series, known = zero_filled(fit.errors), ~gaps
-    gaps[: gaps.argmin()] = False
-    settled = _clear_of(gaps, fit, resid, constants)
-    if filtered:
-        series, known = fit.cleaning.cleaned, fit.cleaning.kept >= 0.5
-    if fit.order[1] == 1 and fit.spec.constant:
-        # Less its drift, a series that was differenced needlessly would gain a false trend.
+    observed = ~np.isnan(fit.errors)
+    started = np.arange(resid.size) >= observed.argmax()
+    differences = fit.order[1]
+
+    series = fit.cleaning.cleaned if filtered else zero_filled(fit.errors)
+    if differences == 1 and fit.spec.constant:
+        # Without its drift, a series that was differenced needlessly would gain a false trend.
         series = series + fit.beta[0] * np.arange(1, series.size + 1)
-    if fit.order[1]:  # Before its first value, a series' lags are zero: so must that value be.
-        first = int(np.argmax(fit.errors == fit.errors))
-        series = (series - series[first]) * (np.arange(series.size) >= first)
+    if differences:  # Before its first value, a series' lags are zero: so must that value be.
+        series = (series - series[observed.argmax()]) * started
+
+    settled = _clear_of(started & ~observed, fit, resid, constants)
     if filtered and any(fit.order):
         suspect = np.abs(fit.cleaning.size) > constants.suspect
-        strict, present = settled & _clear_of(suspect, fit, resid, constants), resid == resid
-        settled = strict if 2 * (strict & present).sum() >= (settled & present).sum() else settled
-    ar, none = np.append(fit.levels_ar, np.zeros(fit.ma.size)), np.empty((0, resid.size))
+        strict = settled & _clear_of(suspect, fit, resid, constants)
+        present = ~np.isnan(resid)
+        # Values that would cost over half of the dates are no outliers.
+        if 2 * (strict & present).sum() >= (settled & present).sum():
+            settled = strict
+
+    no_rows = np.empty((0, resid.size))
     return Whitened(
-        name, resid, fit.ties, settled, series, known, ar, fit.ar, fit.order[1], none, none, none
+        name=name,
+        resid=resid,
+        ties=fit.ties,
+        settled=settled,
+        series=series,
+        known=fit.cleaning.kept >= 0.5 if filtered else observed,
+        ar=np.append(fit.levels_ar, np.zeros(fit.ma.size)),
+        modelled_ar=fit.ar,
+        differences=differences,
+        terms=no_rows,
+        doubtful=no_rows,
+        others=no_rows,
     )
 
 
 def _clear_of(unknown: Array, fit: ArmaFit, resid: Array, constants: Constants) -> Array:
+    """Mark the dates whose prediction leans on no unknown value.
+
+    Parameters
+    ----------
+    unknown
+        Marks the gaps, or the suspect values.
+    fit, resid
+        The model, and its residuals.
+    constants
+        They say how much reliance is slight.
+    """
     if not unknown.any():
         return ~unknown
-    (memory, lags), slight = constants.reliance_lags, constants.slight_reliance
+    memory, lags = constants.reliance_lags
     polynomial = np.concatenate([[1.0], -fit.levels_ar, np.zeros(memory)])
-    reliance = np.abs(divide(polynomial, -fit.ma)) > slight
+    relies = np.abs(divide(polynomial, -fit.ma)) > constants.slight_reliance
     # A model that leaves autocorrelation leans on the past through the test's own regression.
     left = clear_autocorrelations(demeaned(resid), lags, constants.clear_t)[lags:]
-    reliance[: lags + 1] |= np.abs(left) > 2 * slight
-    reliance[0] = False
-    return np.convolve(unknown, 1.0 * reliance)[: unknown.size] == 0
+    relies[: lags + 1] |= np.abs(left) > 2 * constants.slight_reliance
+    relies[0] = False
+    return np.convolve(unknown, 1.0 * relies)[: unknown.size] == 0
 
 
 def unmodelled(name: str, centred: Array, constants: Constants) -> Whitened:
-    """Describe a series that is tested as it is."""
-    known, no_lags, none = centred == centred, np.empty(0), np.empty((0, centred.size))
-    ties, series = tied(centred, constants.scale), zero_filled(centred)
+    """Describe a series that is tested as it is.
+
+    Parameters
+    ----------
+    name
+        That of the series.
+    centred
+        Its values around their centre, with NaN in gaps.
+    constants
+        They say how many ties are many.
+    """
+    observed = ~np.isnan(centred)
+    no_rows = np.empty((0, centred.size))
     return Whitened(
-        name, centred, ties, known, series, known, no_lags, no_lags, 0, none, none, none
+        name=name,
+        resid=centred,
+        ties=tied(centred, constants.scale),
+        settled=observed,
+        series=zero_filled(centred),
+        known=observed,
+        ar=np.empty(0),
+        modelled_ar=np.empty(0),
+        differences=0,
+        terms=no_rows,
+        doubtful=no_rows,
+        others=no_rows,
     )

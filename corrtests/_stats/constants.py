@@ -5,6 +5,7 @@ Values without a source were chosen on the designs of `benchmarks/designs.py`.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 from corrtests._records import saved
 from corrtests._stats.psi import Psi, make_psi
@@ -45,12 +46,12 @@ class TailRule:
     kurtosis_rate: float = 0.46
     """The skew that moves a quantile as far as a unit of kurtosis does, by Cornish and Fisher.
 
-    It is (z^3 - 3z) / (4 z^2 - 4) at z = 2.7, about what one instrument needs for a test at 5%.
+    It is (z^3 - 3z) / (4 z^2 - 4) at z = 2.7, about what one predictor needs for a test at 5%.
     """
     longest_sum: float = 0.5
-    """As in `Adaptive`. A longer sum of hits is too like the volatility that is allowed for."""
+    """As in `AdaptiveTest`. A longer sum of hits is too like the volatility that is allowed for."""
     excess: float = 1.0
-    """As in `Adaptive`. Counts are discrete, which leaves their p-values large enough."""
+    """As in `AdaptiveTest`. Counts are discrete, which leaves their p-values large enough."""
     follows_within: tuple[int, ...] = (1, 5)
     """Dates that were set aside follow one another on the next date, or within a week."""
 
@@ -60,11 +61,12 @@ class TailRule:
     """scale ordinary shrinkage ridge guard largest_square garch_start_decay garch_least_gain
     suspect slight_reliance reliance_lags rewhiten_level rewhiten_limit bandwidth dates_per_lag
     clear_t clear_lag_correlation correlated_lags smallest_eigenvalue rare_skew refined_up_to
-    smallest_share skew_share largest_correction tails""",
+    smallest_share skew_share largest_correction tails entry far_entry far_lags widening
+    long_sample serial_weights""",
 )
 @dataclass(frozen=True)
 class Constants:
-    """The constants of scores, of the dates that are predicted, and of the tests, in that order."""
+    """The constants of scores, of the dates that are predicted, of tests, and of equations."""
 
     scale: ScaleRule = SCALE
     ordinary: float = 8.0
@@ -121,5 +123,30 @@ class Constants:
     """
     tails: TailRule = TailRule()
 
+    entry: float = 2.5
+    """The |t| at which a control's lag is used. A weaker one can't bias a sum noticeably."""
+    far_entry: float = 4.0
+    """The same for one of a series' own lags up to `far_lags`, which are many more."""
+    far_lags: int = 120
+    """Past two years of weeks."""
+    widening: tuple[float, float, float] | None = None
+    """In the default method, a follower's psi bends at 4 (n / 300) ** 0.25, so that its bias under
+    skew dies out."""
+    long_sample: int | None = None
+    """Beyond the default method's 10,000 dates, same-date scores lose what their own past
+    volatility foretells. Between skewed series that share theirs, it makes a correlation of 0.002.
+    """
+    serial_weights: tuple[float, float, float] = (0.5, 0.35, 0.15)
+    """In the adaptive test of white noise: the portmanteau, the single lags, and the season's."""
+
 
 CONSTANTS = Constants()
+"""Those of the published methods."""
+
+DEFAULT_METHOD: dict[str, Any] = {
+    "skew_share": 2 / 3,
+    "largest_correction": 1.0,
+    "widening": (4.0, 300.0, 0.25),
+    "long_sample": 10_000,
+}
+"""What the default method changes in them."""

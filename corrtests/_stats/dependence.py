@@ -4,9 +4,10 @@ import numpy as np
 
 from corrtests._stats.constants import CONSTANTS
 from corrtests._stats.correlogram import Correlogram, Sides
+from corrtests._stats.detectors.unit_root import kpss
 from corrtests._stats.kernels import Kernel
 from corrtests._stats.lagged import autocorrelations, demeaned, lag_view, zero_filled
-from corrtests._stats.linear import basis_of, less, residuals_on
+from corrtests._stats.linear import basis_of, residualise, residuals_on
 from corrtests._stats.normalised import Variances
 from corrtests._stats.psi import rank_scores
 from corrtests._typing import Array
@@ -46,7 +47,8 @@ def li_mak_statistic(z: Array, slopes: Array, lags: int) -> tuple[float, int]:
     """
     squares = z**2 - np.mean(z**2)
     fitted = basis_of(np.vstack([np.ones(z.size), slopes]))
-    resid, past = less(squares, fitted), basis_of(less(lag_view(squares, lags)[1:], fitted))
+    resid = residualise(squares, fitted)
+    past = basis_of(residualise(lag_view(squares, lags)[1:], fitted))
     return float(z.size * np.sum((past @ resid) ** 2) / (resid @ resid)), len(past)
 
 
@@ -100,5 +102,4 @@ def mean_drifts(scores: Array) -> bool:
     rho = autocorrelations(local, 1)[0]
     rho = np.clip(rho + (1 + 3 * rho) / block, 0, 0.99)
     long_run = local.var() * block / (block - 1) * (1 + rho) / (1 - rho)
-    walk = np.cumsum(values - values.mean())
-    return bool(walk @ walk > _DRIFT_CRITICAL * long_run * values.size**2)
+    return kpss(values, long_run) > _DRIFT_CRITICAL

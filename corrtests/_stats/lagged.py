@@ -19,7 +19,7 @@ def zero_filled(values: Array) -> Array:
 
 def demeaned(values: Array) -> Array:
     """Return a series less its mean. Its gaps stay."""
-    present = values[values == values]
+    present = values[~np.isnan(values)]
     return np.asarray(values - present.sum() / max(present.size, 1))
 
 
@@ -70,22 +70,36 @@ def lag_view(values: Array, reach: int) -> Array:
 
 
 @Vectorised
-def autoregress(news: Array, ar: Array, path: Array) -> None:
-    """Fill path[t] = news[t] + ar[0] path[t - 1] + ar[1] path[t - 2] + ..., from zeros."""
-    # The last eight values stay out of memory: every date waits for them.
+def autoregress(innovations: Array, ar: Array) -> Array:
+    """Return x[t] = innovations[t] + ar[0] x[t - 1] + ar[1] x[t - 2] + ..., started from zeros."""
+    series = np.empty(innovations.size)
+    # Each date waits for the last, so eight values are kept out of memory. That is several times
+    # as quick as scipy's lfilter, and every ARMA solver and every pair of a screen runs this.
     first = np.zeros(8)
     for j in range(min(ar.size, 8)):
         first[j] = ar[j]
     a, b, c, d, e, f, g, h = first
     p = q = r = s = u = v = w = x = 0.0
-    for t in range(news.size):
-        value = news[t]
+    for t in range(innovations.size):
+        value = innovations[t]
         if ar.size > 8:
             for j in range(8, min(ar.size, t)):
-                value += ar[j] * path[t - 1 - j]
+                value += ar[j] * series[t - 1 - j]
         value = value + h * x + g * w + f * v + e * u + d * s + c * r + b * q + a * p
         p, q, r, s, u, v, w, x = value, p, q, r, s, u, v, w
-        path[t] = value
+        series[t] = value
+    return series
+
+
+@Vectorised
+def fading_sums(values: Array, decay: float) -> Array:
+    """Return values[t] + decay values[t - 1] + decay^2 values[t - 2] + ... for one series."""
+    sums = np.empty(values.size)
+    total = 0.0
+    for t in range(values.size):
+        total = values[t] + decay * total
+        sums[t] = total
+    return sums
 
 
 def date_blocks(length: int, width: int) -> Iterator[slice]:

@@ -7,6 +7,8 @@ from corrtests._typing import Array
 
 SINGULAR = 1e-11
 """An eigenvalue below this share of the largest is rounding, and counts as zero."""
+EXPLAINED = 1e-10
+"""A row that keeps a smaller share of its squares is explained in full by its regressors."""
 
 
 @Vectorised
@@ -16,31 +18,6 @@ def dot(a: Array, b: Array) -> float:
     for t in range(a.size):
         total += a[t] * b[t]
     return total
-
-
-@Vectorised
-def dots(rows: Array, more: Array, others: Array, which: Array, out: Array) -> None:
-    """Write the products of some `others` with two stacks of one shape, side by side.
-
-    Each row of `which` gives a row of `others`, the column where it starts, and its row in `out`.
-    """
-    # Five against two at a time is the most that a processor's registers hold.
-    top, half = len(which) - 1, len(rows)
-    for n in range(0, len(which), 5):
-        i, j, k, g, h = n, min(n + 1, top), min(n + 2, top), min(n + 3, top), min(n + 4, top)
-        p, q = others[which[i, 0], which[i, 1] :], others[which[j, 0], which[j, 1] :]
-        r, u = others[which[k, 0], which[k, 1] :], others[which[g, 0], which[g, 1] :]
-        v = others[which[h, 0], which[h, 1] :]
-        for row in range(half):
-            one, other = rows[row], more[row]
-            ap = aq = ar = au = av = bp = bq = br = bu = bv = 0.0
-            for t in range(one.size):
-                a, b = one[t], other[t]
-                ap, aq, ar = ap + a * p[t], aq + a * q[t], ar + a * r[t]
-                bp, bq, br = bp + b * p[t], bq + b * q[t], br + b * r[t]
-                au, av, bu, bv = au + a * u[t], av + a * v[t], bu + b * u[t], bv + b * v[t]
-            for at, a, b in ((i, ap, bp), (j, aq, bq), (k, ar, br), (g, au, bu), (h, av, bv)):
-                out[which[at, 2], row], out[which[at, 2], half + row] = a, b
 
 
 def inverse_root(matrix: Array, floor: float = 0.0) -> Array:
@@ -69,13 +46,57 @@ def basis_of(rows: Array) -> Array:
     return np.asarray(orthonormalising(rows).T @ rows)
 
 
-def less(values: Array, basis: Array) -> Array:
-    """Return one row, or several, less its projection on an orthonormal basis."""
+def residualise(values: Array, basis: Array) -> Array:
+    """Return the residuals of one row, or of several, on an orthonormal basis."""
     return np.asarray(values - (values @ basis.T) @ basis)
 
 
+def least_squares(values: Array, rows: Array) -> Array:
+    """Return the coefficients of a series on rows, which may be collinear."""
+    root = orthonormalising(rows)
+    return np.asarray(root @ (root.T @ (rows @ values)))
+
+
 def residuals_on(values: Array, rows: Array) -> Array:
-    """Return a series less its regression on rows without gaps. Its own gaps stay."""
-    present = values == values
-    left = less(np.where(present, values, 0.0), basis_of(rows * present))
-    return np.where(present, left, np.nan)
+    """Return the residuals of a series on rows without gaps. Its own gaps stay."""
+    present = ~np.isnan(values)
+    resid = residualise(np.where(present, values, 0.0), basis_of(rows * present))
+    return np.where(present, resid, np.nan)
+
+
+@Vectorised
+def added_basis(basis: Array, rows: Array, dates: Array) -> Array:
+    """Return orthonormal rows for what `rows` add to a basis, by Gram and Schmidt's method.
+
+    Parameters
+    ----------
+    basis
+        Orthonormal rows.
+    rows
+        One that adds nothing comes back as zeros.
+    dates
+        One on the dates that count, and zero on the others.
+    """
+    added = np.empty(rows.shape)
+    for i in range(len(rows)):
+        row = added[i]
+        for t in range(row.size):
+            row[t] = rows[i, t] * dates[t]
+        whole = dot(row, row)
+        for j in range(len(basis)):
+            remove(row, basis[j])
+        for j in range(i):
+            remove(row, added[j])
+        left = dot(row, row)
+        factor = left**-0.5 if left > EXPLAINED * whole else 0.0
+        for t in range(row.size):
+            row[t] *= factor
+    return added
+
+
+@Vectorised
+def remove(values: Array, unit: Array) -> None:
+    """Residualise a series in place on one of unit length, for use inside compiled loops."""
+    slope = dot(values, unit)
+    for t in range(values.size):
+        values[t] -= slope * unit[t]

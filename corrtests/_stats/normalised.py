@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from corrtests._stats.constants import Constants
+from corrtests._stats.jit import Vectorised
 from corrtests._stats.linear import inverse_root
 from corrtests._typing import Array
 
@@ -24,15 +25,25 @@ class Variances(NamedTuple):
 
 def third_moment(values: Array) -> tuple[Array, Array]:
     """Return the skewness and the standard deviation along the last axis; zeros are gaps."""
-    squares, count = values * values, np.count_nonzero(values, axis=-1)
-    return moments_of(count, squares.sum(axis=-1), (squares * values).sum(axis=-1))
+    if values.ndim == 1:
+        return _third_moment(np.ascontiguousarray(values))
+    rows = np.ascontiguousarray(values, dtype=float).reshape(-1, values.shape[-1])
+    skewness, deviation = np.transpose([_third_moment(row) for row in rows])
+    return skewness.reshape(values.shape[:-1]), deviation.reshape(values.shape[:-1])
 
 
-def moments_of(count: Array, squares: Array, cubes: Array) -> tuple[Array, Array]:
-    """Return the `third_moment` of values that have these sums."""
-    count = np.maximum(count, 1)
-    deviation = np.sqrt(squares / count)
-    return cubes / count / np.where(deviation > 0, deviation, np.inf) ** 3, deviation
+@Vectorised
+def _third_moment(values: Array) -> tuple[float, float]:
+    count = squares = cubes = 0.0
+    for t in range(values.size):
+        value = values[t]
+        count += 1.0 if value != 0 else 0.0
+        squares += value * value
+        cubes += value * value * value
+    if squares == 0:
+        return 0.0, 0.0
+    deviation = (squares / count) ** 0.5
+    return cubes / count / deviation**3, deviation
 
 
 def standard_error(
@@ -45,26 +56,96 @@ def standard_error(
 ) -> Array:
     """Return what each sum is divided by to be standard normal, or NaN if it has no variance.
 
-    With each factor's `third_moment`, rare events are allowed for. With the terms'
-    `fourth_powers`, and their `squares` if those are not `variance`, so are few terms. Given the
-    sizes of its terms, the ratio has the fourth moment 3 - 2c, where c is the sum of their fourth
-    powers over the squared sum of their squares. Tests on short or sparse series would therefore
-    reject too seldom. The correction is Cornish and Fisher's, made to keep the variance, and
-    frozen in the far tail to leave that safe.
+    Parameters
+    ----------
+    sums
+        Sums of products.
+    variance
+        Their variances, before any correction.
+    constants
+        Those of the corrections.
+    moments
+        Each factor's `third_moment`. With them, the skew of the products is allowed for.
+    fourth_powers
+        The sums of the products' fourth powers. With them, so is a small number of terms.
+    squares
+        The sums of the products' squares, if those are not `variance`.
     """
-    plain = variance
+    plain_error = _root(variance)
     if moments is not None:
-        extra = _rare_event_variance(sums, *moments, constants)
+        extra = _skew_variance(sums, *moments, constants)
         variance = variance + np.maximum(extra, -constants.skew_share * variance)
-    root = np.sqrt(np.where(variance > 0, variance, np.nan))
+    error = _root(variance)
     if fourth_powers is not None:
-        squares, (most, far) = variance if squares is None else squares, constants.refined_up_to
-        c = np.clip(fourth_powers / np.where(squares > 1e-150, squares, np.inf) ** 2, 0.0, most)
-        root /= 1 + c * (1 + 2 * c) * (np.minimum((sums / root) ** 2, far**2) - 3 + 2 * c) / 12
+        squares = variance if squares is None else squares
+        concentration = fourth_powers / np.where(squares > 1e-150, squares, np.inf) ** 2
+        error /= _few_terms_factor(sums / error, concentration, constants)
     if constants.largest_correction is None:
-        return root
-    size, plain = np.abs(sums), np.sqrt(np.where(plain > 0, plain, np.nan))
-    return np.maximum(root, plain * size / (size + constants.largest_correction * plain))
+        return error
+    largest_t = np.abs(sums) / plain_error + constants.largest_correction
+    return np.maximum(error, np.abs(sums) / largest_t)
+
+
+def _root(variance: Array) -> Array:
+    return np.sqrt(np.where(variance > 0, variance, np.nan))
+
+
+def _few_terms_factor(t: Array, concentration: Array, constants: Constants) -> Array:
+    """Return Cornish and Fisher's factor for a t-ratio, made to keep its variance.
+
+    Given the sizes of its terms, the ratio has the fourth moment 3 - 2c, so tests on short or
+    sparse series would reject too seldom.
+
+    Parameters
+    ----------
+    t
+        The self-normalised sums.
+    concentration
+        c: the sum of the terms' fourth powers, over the squared sum of their squares.
+    constants
+        They freeze the factor in the far tail, to leave that safe.
+    """
+    most, far = constants.refined_up_to
+    c = np.clip(concentration, 0.0, most)
+    return np.asarray(1 + c * (1 + 2 * c) * (np.minimum(t**2, far**2) - 3 + 2 * c) / 12)
+
+
+def joint_statistic(
+    products: Array, sums: Array, z: Array, constants: Constants
+) -> tuple[float, int]:
+    """Return the chi-square statistic of several sums together, and its df. For one it is z^2.
+
+    It is Wald's statistic with the products' own covariance, times the mean effect that the
+    corrections have on the single statistics. That covariance is estimated, which narrows the law
+    the more the sums are. The statistic is stretched about its mean to make up for that.
+
+    Parameters
+    ----------
+    products
+        The terms of each sum, as [sum, date].
+    sums
+        Their totals, with any correction of bias.
+    z
+        The normal statistic of each sum by itself; 0 or NaN if it has none.
+    constants
+        They limit the stretch.
+    """
+    size = np.linalg.norm(products, axis=1)
+    tested = (size > 0) & (np.abs(z) > 0)
+    if not tested.any():
+        return 0.0, 0
+    products = products[tested] / size[tested, None]
+    t = sums[tested] / size[tested]
+    root = inverse_root(products @ products.T)
+    df = root.shape[1]
+    wald = np.sum((t @ root) ** 2) * np.sum(z[tested] ** 2) / (t @ t)
+    # The symmetric root keeps each row closest to its own sum, whatever their order.
+    white = (root / np.linalg.norm(root, axis=0)) @ root.T @ products
+    squares = white**2
+    leverages = squares.sum(axis=0)
+    overlap = (leverages @ leverages - np.sum(squares**2)) / df
+    stretch = max(1 - overlap, constants.smallest_share) ** -0.5
+    return max(float(stretch * wald - (stretch - 1) * df), 0.0), df
 
 
 def block_statistic(
@@ -81,9 +162,7 @@ def block_statistic(
     if not a.size or not b.size:
         return 0.0, 0
     terms = a[:, None] * b
-    extra = _rare_event_variance(
-        terms.sum(axis=-1), third_moment(a[:, None]), third_moment(b), constants
-    )
+    extra = _skew_variance(terms.sum(axis=-1), third_moment(a[:, None]), third_moment(b), constants)
     terms = terms.reshape(extra.size, -1)
     white = inverse_root(terms @ terms.T + np.diag(extra.ravel().clip(0))).T @ terms
     if not (df := len(white)):
@@ -94,9 +173,7 @@ def block_statistic(
     return max(df + float(excess / np.sqrt(share) / inflation), 0.0), df
 
 
-def _rare_event_variance(
-    sums: Array, first: Moments, second: Moments, constants: Constants
-) -> Array:
+def _skew_variance(sums: Array, first: Moments, second: Moments, constants: Constants) -> Array:
     """Return what to add to a sum of squared products, given each factor's `third_moment`.
 
     Between series of rare events of one sign, a sum falls short of zero when few events coincide.

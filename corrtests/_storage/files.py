@@ -3,11 +3,11 @@
 import os
 from typing import Any
 
-from corrtests._storage import archive, v1
+from corrtests._storage import archive, v1, v2
 from corrtests._storage.values import Decoder, Encoder
 from corrtests._version import __version__
 
-UPGRADES = (v1.upgrade,)
+UPGRADES = (v1.upgrade, v2.upgrade)
 """The first turns the JSON of version 1 into that of version 2, and so on."""
 
 VERSION = len(UPGRADES) + 1

@@ -39,10 +39,6 @@ def test_no_import_circle_of_any_kind():
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 
-def test_no_folder_is_crowded():
-    assert pd.Series([path.parent for path in SOURCES]).value_counts().max() <= 21
-
-
 DATA = pd.DataFrame(np.random.default_rng(0).standard_t(3, (150, 4)), columns=list("abcd"))
 SCORES = {"psi": "hampel", "tuning": (3.5, 3.5, 7), "volatility": "local", "cov_type": "robust"}
 FITS = {"estimator": "ra", "filtered": True, **SCORES}

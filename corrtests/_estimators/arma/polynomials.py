@@ -10,6 +10,7 @@ MAX_RADIUS = 0.9999
 """No inverse root of a fitted polynomial is larger: a memory of 10,000 dates is a unit root."""
 
 _ONE = np.ones(1)
+_INSIDE = 1e-9
 
 
 def is_stable(coefs: Array, radius: float = MAX_RADIUS) -> bool:
@@ -26,15 +27,29 @@ def is_stable(coefs: Array, radius: float = MAX_RADIUS) -> bool:
     return True
 
 
+def _pulled_back(coefs: Array, radius: float) -> Array:
+    roots = np.roots(np.r_[1.0, -coefs])
+    roots = roots * radius / np.maximum(np.abs(roots), radius)
+    return np.asarray(-np.poly(roots).real[1:])
+
+
+def not_explosive(coefs: Array) -> Array:
+    """Return the polynomial with each explosive root pulled to just inside the unit circle.
+
+    Unlike that of `stabilise`, the result never turns on rounding.
+    """
+    if is_stable(coefs, 1.0):
+        return coefs
+    return np.asarray(_pulled_back(coefs, 1.0) * (1 - _INSIDE) ** np.arange(1, coefs.size + 1))
+
+
 def stabilise(coefs: Array, radius: float = MAX_RADIUS) -> Array:
     """Return the polynomial with each inverse root beyond `radius` pulled back to it."""
     if is_stable(coefs, radius):
         return coefs
-    roots = np.roots(np.r_[1.0, -coefs])
-    roots = roots * radius / np.maximum(np.abs(roots), radius)
-    pulled = -np.poly(roots).real[1:]
+    pulled = _pulled_back(coefs, radius)
     # Repeated roots are ill-conditioned, so rounding can leave one outside.
-    shrink = 1e-9
+    shrink = _INSIDE
     while not is_stable(pulled, radius):
         pulled = pulled * (1 - shrink) ** np.arange(1, coefs.size + 1)
         shrink *= 10

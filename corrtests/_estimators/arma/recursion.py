@@ -220,6 +220,4 @@ def residuals(x: Array, ar: Array, ma: Array) -> Array:
 
 def divide(x: Array, coefs: Array, step: int = 1) -> Array:
     """Return x / (1 - c_1 B^step - c_2 B^(2 step) - ...), started from zeros. x has no gaps."""
-    path = np.empty(x.size)
-    autoregress(x, coefs if step == 1 else multiply(NONE, coefs, step), path)
-    return path
+    return autoregress(x, coefs if step == 1 else multiply(NONE, coefs, step))

@@ -10,19 +10,23 @@ is estimated, so that the units don't matter.
 """
 
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from corrtests._estimators.arma.pilot import default_max_ar
+from corrtests._stats.detectors.unit_root import DickeyFuller
 from corrtests._stats.jit import Compiled
 from corrtests._stats.lagged import autocorrelations, lag_view, zero_filled
 from corrtests._stats.scale import local_scale
 from corrtests._typing import Array
 
-_SHORTEST, _LONGEST = 3, 400  # From the first that an autoregression can't undo, to a year of days.
+_SHORTEST = 3  # The first window that an autoregression can't undo.
+_LONGEST = 400  # Past a year of days.
 # The changes of such a sum correlate at -0.5 over m dates. Half of that is worth a trial, if the
 # sample is long enough for it to stand out.
-_ECHO, _ECHO_T = -0.25, -3.5
+_ECHO = -0.25
+_ECHO_T = -3.5
 # The changes are e[t] - theta e[t - m]. The likelihood is steep near 1, and flat below 0.5.
 _THETAS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.45)
 # The series' lowest value, or if negative its highest, as a share of the way from its median to the
@@ -34,78 +38,135 @@ _BEND_PRICE = 4.0  # About the 5% point of a chi-square with one degree of freed
 _OUTLIER = 4.0  # In local scales: 1 in 16,000 normal values.
 
 
-def find_smoothing(x: Array, clean: Array, weights: Array) -> tuple[Array, int] | None:
-    """Return the series behind x and the window, if that beats an autoregression by the BIC.
+class Smoothing(NamedTuple):
+    """A series that the data may be a moving sum of."""
 
-    `clean` and `weights` are from `despiked`.
+    behind: Array
+    window: int
+    deviance: float
+
+
+def find_smoothing(x: Array, regression: DickeyFuller) -> Smoothing | None:
+    """Return the series behind x, if that beats an autoregression by the BIC.
+
+    `regression` is the robust one of x, which has its values without spikes and their weights.
     """
-    size, reach = x.size, min(x.size // 3, _LONGEST)
-    bounded = np.clip(np.diff(clean) * weights[1:], -_OUTLIER, _OUTLIER)
+    clean = regression.x
+    weights = regression.weights
+    reach = min(x.size // 3, _LONGEST)
     if reach < _SHORTEST:
         return None
-    echoes = autocorrelations(bounded, reach)[_SHORTEST - 1 :]
-    window = int(echoes.argmin()) + _SHORTEST
-    if echoes.min() > min(_ECHO, _ECHO_T / np.sqrt(size)):
+
+    # Step 1: find the window, at which the changes correlate most negatively.
+    changes = np.clip(np.diff(clean) * weights[1:], -_OUTLIER, _OUTLIER)
+    echoes = autocorrelations(changes, reach)[_SHORTEST - 1 :]
+    if echoes.min() > min(_ECHO, _ECHO_T / np.sqrt(x.size)):
         return None
+    window = int(echoes.argmin()) + _SHORTEST
     undo = cache(partial(_undo, x, weights, window))
-    bend = min(_BENDS, key=lambda each: undo(each, _BENT_THETA)[0])
+
+    # Step 2: find the best curve, on a grid and then by halving the step.
+    def misfit(bend: float) -> float:
+        return float(undo(bend, _BENT_THETA).deviance)
+
+    bend = min(_BENDS, key=misfit)
     for step in _BEND_STEPS:
-        bend = min(bend, bend - step, bend + step, key=lambda each: undo(each, _BENT_THETA)[0])
-    trials = (undo(each, theta) for each in (0.0, bend) for theta in _THETAS)
-    deviance, behind = min(trials, key=lambda trial: trial[0])
-    # With theta = 0 the series is a walk, whose jumps are cut as those of the sum are.
-    walks = (undo(each, 0.0)[0] for each in (0.0, bend))
-    plain = min(_deviance(clean - clean.mean(), weights, size), *walks)
-    return (behind, window) if deviance + 2 * np.log(size) < plain else None
+        bend = min(bend, bend - step, bend + step, key=misfit)
+
+    # Step 3: find the best theta, with that curve or none.
+    trials = [undo(each, theta) for each in (0.0, bend) for theta in _THETAS]
+    best = min(trials, key=lambda trial: trial.deviance)
+
+    # Step 4: compare with autoregressions in levels and in changes, which are those with theta 0.
+    in_levels = _deviance(clean - clean.mean(), weights)
+    in_changes = min(undo(each, 0.0).deviance for each in (0.0, bend))
+    penalty = 2 * np.log(x.size)
+    return best if best.deviance + penalty < min(in_levels, in_changes) else None
 
 
-def _undo(x: Array, weights: Array, window: int, bend: float, theta: float) -> tuple[float, Array]:
-    """Return the deviance and the series behind x, or behind its logarithm unless `bend` is 0."""
+def _undo(x: Array, weights: Array, window: int, bend: float, theta: float) -> Smoothing:
+    """Return the series behind x under one model of its changes.
+
+    Parameters
+    ----------
+    x, weights
+        The series, and the weight of each date.
+    window, theta
+        The lag and the coefficient of the moving average.
+    bend
+        How far the logarithm bends the series, as in `_BENDS`. 0 takes no logarithm.
+    """
     x = x - np.nanmedian(x)
-    if bend and (end := np.nanmin(x) if bend > 0 else np.nanmax(x)):
-        pole = end / abs(bend)
+    extreme = np.nanmin(x) if bend > 0 else np.nanmax(x)
+    penalty = _BEND_PRICE if bend else 0.0
+    if bend and extreme:
+        pole = extreme / abs(bend)
         slope = 1 - x / pole
         x = -pole * np.log(slope)
         # Errors are weighed in the data's units, so the Jacobians cancel from date to date.
         weights = weights * np.append(1.0, np.nan_to_num(slope[:-1], nan=1.0))
-    changes, behind = np.diff(x, prepend=np.nan), np.empty(x.size)
+    changes = np.diff(x, prepend=np.nan)
     limit = _OUTLIER * local_scale(changes)
-    log_spread = _filter(changes, limit, window, theta, behind)
-    fit = _deviance(zero_filled(np.clip(behind, -limit, limit)), weights, x.size)
-    return fit + log_spread + _BEND_PRICE * (bend != 0), behind
+    behind = np.empty(x.size)
+    log_variances = _filter(changes, limit, window, theta, behind)
+    deviance = _deviance(zero_filled(np.clip(behind, -limit, limit)), weights)
+    return Smoothing(behind, window, deviance + log_variances + penalty)
 
 
-def _deviance(x: Array, weights: Array, size: int) -> float:
+def _deviance(x: Array, weights: Array) -> float:
     """Return the least AIC of a weighted autoregression."""
-    lags = max(default_max_ar(size), 1)
+    lags = max(default_max_ar(x.size), 1)
     past = lag_view(x, lags)[:, lags + 1 :]
     rows = np.vstack([np.ones(past.shape[1]), past[1:], past[0]]) * weights[lags + 1 :]
-    left = np.cumsum(np.asarray(np.linalg.qr(rows.T, mode="r"))[:0:-1, -1] ** 2)[::-1]
-    return float(np.min(size * np.log(left + 1e-300) + 2 * np.arange(left.size)))
+    # The last column of R has what each regressor in turn explains, and then what is left.
+    parts = np.asarray(np.linalg.qr(rows.T, mode="r"))[1:, -1] ** 2
+    ssr_by_order = np.cumsum(parts[::-1])[::-1]
+    aic = x.size * np.log(ssr_by_order + 1e-300) + 2 * np.arange(parts.size)
+    return float(aic.min())
 
 
 @Compiled
 def _filter(changes: Array, limit: Array, window: int, theta: float, out: Array) -> float:
-    """Fill `out` with the innovations, and return the sum of their log variances.
+    """Run the Kalman filter of e[t] - theta e[t - window]. Return the sum of its log variances.
 
     An outlier inside the sum comes back with the other sign, and one added to the sum doesn't.
     So it teaches the filter nothing until the next date of its phase shows which it was.
+
+    Parameters
+    ----------
+    changes
+        NaN in gaps, after which the filter of that phase starts again.
+    limit
+        By date, the error from which a change is an outlier.
+    window, theta
+        The lag and the coefficient of the moving average.
+    out
+        It receives the standardised innovations.
     """
-    total = 0.0
+    log_variances = 0.0
     for phase in range(window):
-        expected, doubt, held = 0.0, theta, 0.0
+        expected = 0.0
+        doubt = theta  # Times theta, it is the variance of the error in `expected`.
+        after_outlier = False
         for t in range(phase, changes.size, window):
-            error = changes[t] - expected
-            if error != error:
-                out[t], expected, doubt, held = np.nan, 0.0, theta, 0.0
+            if np.isnan(changes[t]):
+                out[t] = np.nan
+                expected = 0.0
+                doubt = theta
+                after_outlier = False
                 continue
-            if held and abs(changes[t]) < abs(error):
-                error, doubt = changes[t], theta
+            error = changes[t] - expected
+            if after_outlier and abs(changes[t]) < abs(error):  # It didn't come back.
+                error = changes[t]
+                doubt = theta
             variance = 1.0 + doubt * theta
-            out[t], total = error / np.sqrt(variance), total + np.log(variance)
-            held = 1.0 if abs(error) > limit[t] else 0.0
-            if held:
-                expected, doubt = -error, doubt + (1.0 - theta) ** 2 / max(theta, 1e-9)
+            out[t] = error / np.sqrt(variance)
+            log_variances += np.log(variance)
+            after_outlier = abs(error) > limit[t]
+            if after_outlier:
+                expected = -error
+                doubt += (1.0 - theta) ** 2 / max(theta, 1e-9)
             else:
-                expected, doubt = -theta * error / variance, theta * (1.0 - 1.0 / variance)
-    return total
+                expected = -theta * error / variance
+                doubt = theta * (1.0 - 1.0 / variance)
+    return log_variances

@@ -13,7 +13,7 @@ from corrtests._estimators.arma.pilot import default_max_ar
 from corrtests._estimators.arma.problem import UnfitError
 from corrtests._estimators.arma.search import frame
 from corrtests._estimators.arma.search.differences import choose_d
-from corrtests._estimators.arma.search.season import FEWEST_SEASONS, has_season
+from corrtests._estimators.arma.search.season import has_season
 from corrtests._estimators.arma.search.shifts import is_level
 from corrtests._estimators.arma.search.survey import Survey, less_regression, survey
 from corrtests._estimators.arma.spec import (
@@ -27,6 +27,7 @@ from corrtests._estimators.arma.spec import (
 from corrtests._models.arma.calendar import as_dates, full_index
 from corrtests._models.arma.findings import Findings, from_survey
 from corrtests._pipeline.whiten import model_notes, obstacle, whiten
+from corrtests._stats.detectors.season import FEWEST_SEASONS
 from corrtests._stats.scale import tied
 from corrtests._text import option, reason
 from corrtests._typing import Array

@@ -13,14 +13,18 @@ from corrtests import _checks
 from corrtests._data.sample import Sample
 from corrtests._models import lags as lag_tools
 from corrtests._models.base import Results
-from corrtests._models.groups.fit import ROLES
-from corrtests._models.groups.methods import Method, Residual
-from corrtests._models.leads import Causality, Direction, choose_instruments
+from corrtests._models.causality import choose_test
+from corrtests._models.groups.methods import ROLES, Correlation, Product, same_date
+from corrtests._models.groups.residuals import Residual
+from corrtests._models.leads import Causality, Direction
 from corrtests._pipeline.adjust import Season
+from corrtests._pipeline.moments import MEAN, Moment
 from corrtests._stats.hypothesis import HypothesisTest, sidak
-from corrtests._stats.kernels import get_kernel
-from corrtests._stats.leads.instruments import kernel_instruments
+from corrtests._stats.leads.kernel import KernelTest
 from corrtests._typing import Array, Rng
+from corrtests._warnings import warn_of
+
+Method = Residual | Correlation | Product
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,28 +54,29 @@ class GroupTests(Results):
         """`nlags`, or as many as a global test has room for."""
         return min(self.nlags, max(self._method.most_lags, 0))
 
-    def _causality(self, lags: int | None = None, kernel: str | None = None) -> Causality:
-        method, nlags = self._method, (self.nlags, self._nlags_given)
+    def _causality(
+        self, lags: int | None = None, kernel: str | None = None, moment: Moment = MEAN
+    ) -> Causality:
+        method = self._method
         if isinstance(method, Residual):
-            width = max(self._sample.widths)
-            instruments = choose_instruments(
-                method.settings, kernel, ("lags", lags), nlags, self.nobs, width
+            nlags, width = (self.nlags, self._nlags_given), max(self._sample.widths)
+            test = choose_test(method.settings, kernel, ("lags", lags), nlags, self.nobs, width)
+            return method.causality(test, moment)
+        if moment != MEAN:
+            raise ValueError(
+                f"method={method.name!r} fits no model, so it has no test in {moment}. Use "
+                "method='robust' or 'classical'."
             )
-            tests = method.leads(instruments)
-        else:
-            _checks.choice(
-                f"Under method={method.name!r}, kernel", kernel, (None, "bartlett", "truncated")
-            )
-            lags = max(self._joint_lags, 1) if lags is None else _checks.integer("lags", lags, 1)
-            instruments, tests = kernel_instruments(lags, get_kernel("truncated")), []
-            for side, sign in [("x->y", -1), ("y->x", 1)]:
-                test = self.test_portmanteau(lags, direction=side)
-                lag = 1 + method.tests.by_lag(sign * instruments.lag).pvalue.argmin()
-                tests.append(Direction(test.statistic, test.pvalue, int(lag)))
-        same = method.tests.by_lag(np.zeros(1, dtype=int))
-        return Causality(
-            ROLES, instruments, [*tests, Direction(same.statistic.item(), same.pvalue.item(), 0)]
+        _checks.choice(
+            f"Under method={method.name!r}, kernel", kernel, (None, "bartlett", "truncated")
         )
+        lags = max(self._joint_lags, 1) if lags is None else _checks.integer("lags", lags, 1)
+        equal_weights, tests = KernelTest(lags, "truncated"), []
+        for side, sign in [("x->y", -1), ("y->x", 1)]:
+            found = self.test_portmanteau(lags, direction=side)
+            lag = 1 + method.tests.by_lag(sign * equal_weights.lags).pvalue.argmin()
+            tests.append(Direction(found.statistic, found.pvalue, int(lag)))
+        return Causality(ROLES, equal_weights, [*tests, same_date(method.tests)])
 
     @cached_property
     def _leads(self) -> Causality:
@@ -237,7 +242,14 @@ class GroupTests(Results):
         options = kernel, bandwidth, direction, null
         return lag_tools.kernel_test(method.tests, method.settings.variances, self._null, *options)
 
-    def test_causality(self, lags: int | None = None, *, kernel: str | None = None) -> pd.DataFrame:
+    def test_causality(
+        self,
+        lags: int | None = None,
+        *,
+        kernel: str | None = None,
+        moment: str = "mean",
+        quantile: float = 0.05,
+    ) -> pd.DataFrame:
         """Test whether each group's past helps to predict the other.
 
         On residuals, each direction stays valid when the groups correlate at lag 0, and when the
@@ -254,12 +266,22 @@ class GroupTests(Results):
         kernel : str, optional
             As in `BivariateIndependenceResults.test_causality`: by default the adaptive test.
             "correlation" and "product" always weigh the lags equally.
+        moment : {"mean", "variance", "tail"}
+            What is led: the values, their volatility, or their extremes, as for a pair.
+            "correlation" and "product" test the mean only.
+        quantile : float
+            Where the tail starts, under ``moment="tail"``. Above 0.5 it is the upper tail.
 
         Returns
         -------
         DataFrame
             Rows "x->y", "y->x" and "instantaneous"; columns ``hypothesis``, ``statistic``,
-            ``pvalue`` and the ``lag`` at which the evidence is strongest.
+            ``pvalue`` and the ``lag`` at which the evidence is strongest. In a tail there are
+            also the sizes that a pair has, for the pair of columns with the most evidence.
+
+        Notes
+        -----
+        Under the default method, groups of one column give the table of a pair.
 
         References
         ----------
@@ -274,9 +296,11 @@ class GroupTests(Results):
         >>> table.loc[table["pvalue"] < 0.001, "hypothesis"].tolist()
         ['y does not lead x in mean']
         """
-        table = (
-            self._leads if lags is None and kernel is None else self._causality(lags, kernel)
-        ).table()
+        asked = Moment.checked(moment, quantile)
+        usual = asked == MEAN and lags is None and kernel is None
+        found = self._leads if usual else self._causality(lags, kernel, asked)
+        warn_of(found.notes)
+        table = found.table(str(asked))
         if not isinstance(self._method, Residual):
             table.loc["x->y", "hypothesis"] = "y is uncorrelated with the past of x"
             table.loc["y->x", "hypothesis"] = "x is uncorrelated with the past of y"

@@ -1,9 +1,8 @@
-"""The three ways to test two groups: the settings of each, its limits and its global test."""
+"""What the ways to test two groups share, and the two that fit no model."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -12,25 +11,15 @@ import numpy as np
 from corrtests import _checks
 from corrtests._models import lags as lag_tools
 from corrtests._models.leads import Direction
-from corrtests._pipeline.scored import Scored
-from corrtests._pipeline.settings import Settings
-from corrtests._pipeline.whitened import Whitened
 from corrtests._records import saved
-from corrtests._stats.correlogram import Sides
-from corrtests._stats.cumulative import cumulate
 from corrtests._stats.hypothesis import HypothesisTest, chi2_test, f_test, resample_test
 from corrtests._stats.kernels import get_kernel
-from corrtests._stats.lagged import lag_view, zero_filled
-from corrtests._stats.leads.instruments import Instruments
-from corrtests._stats.leads.roles import Follower, Leader, as_follower, as_leader, stack_lags
-from corrtests._stats.leads.tests import block_test
-from corrtests._stats.linear import less
-from corrtests._stats.vector.blocks import whiten
 from corrtests._stats.vector.correlation import CorrelationTests
 from corrtests._stats.vector.product import ProductTests, default_frequencies
 from corrtests._stats.vector.residual import ResidualTests
 from corrtests._typing import Array, Rng
 
+ROLES = ("x", "y")
 MOST_CORRELATIONS = 2000
 """A global test of "correlation" or "product" factors a matrix with this many rows."""
 
@@ -65,115 +54,10 @@ class Groups:
         )
 
 
-@saved(
-    "groups-residual", "a b name settings orders automatic outliers lead_scores columns controls"
-)
-@dataclass(frozen=True, eq=False)
-class Residual(Groups):
-    """Tests on the residuals of a VAR for each group."""
-
-    name: str
-    settings: Settings
-    orders: tuple[int, ...]
-    automatic: tuple[bool, ...]
-    outliers: tuple[int, ...]
-    lead_scores: tuple[Array, ...]
-    """Like `a` and `b`, but with a scale that doesn't look ahead."""
-    columns: tuple[tuple[Whitened, ...], ...] = ()
-    controls: tuple[Whitened, ...] = ()
-
-    nulls: ClassVar = ("asymptotic",)
-
-    def with_scores(self, controls: tuple[Whitened, ...]) -> Residual:
-        """Score the columns given these controls, on the span that both groups cover."""
-        method = replace(self, controls=controls)
-        a, b = (method._stacked(i, lambda each: each.same) for i in range(2))
-        # After a replaced value, a residual holds a shock that the other group has already seen.
-        leads = tuple(
-            method._stacked(i, lambda s: np.where(s.model.settled, s.lead_scores[1], np.nan))
-            for i in range(2)
-        )
-        result = replace(method, a=a, b=b, lead_scores=leads)
-        vars(result)["scored"] = method.scored
-        return result
-
-    @cached_property
-    def scored(self) -> list[list[Scored]]:
-        """The columns of each group."""
-        settings, treatments = self.settings, self.settings.treatments
-        controls = [Scored(each, treatments[0], settings) for each in self.controls]
-        return [
-            [Scored(each, treatment, settings, controls) for each in group]
-            for group, treatment in zip(self.columns, treatments, strict=False)
-        ]
-
-    @cached_property
-    def span(self) -> slice:
-        """The dates from the first to the last on which both groups have a residual."""
-        both = ~np.isnan(self.columns[0][0].resid + self.columns[1][0].resid)
-        return slice(both.argmax(), both.size - both[::-1].argmax())
-
-    def _stacked(self, group: int, take: Callable[[Scored], Any]) -> Array:
-        return np.column_stack([take(each)[self.span] for each in self.scored[group]])
-
-    def _sides(self, group: int) -> Sides:
-        same, columns = (self.a, self.b)[group], self.scored[group] if self.columns else []
-        fitted = max((each.fitted for each in columns), default=0)
-        if self.settings.adaptive is None:
-            return Sides(same, fitted=fitted)
-        later = self._stacked(group, lambda each: each.sides.later)
-        return Sides(same, later, self._stacked(group, lambda each: each.sides.earlier), fitted)
-
-    @cached_property
-    def tests(self) -> ResidualTests:
-        """The statistics."""
-        return ResidualTests(self._sides(0), self._sides(1), self.settings.variances)
-
-    @property
-    def most_lags(self) -> int:
-        """The largest M of a global test."""
-        return self.tests.nobs - 2
-
-    @property
-    def usual_lags(self) -> int:
-        """The largest M that is chosen by default."""
-        return self.most_lags
-
-    def leads(self, instruments: Instruments) -> list[Direction]:
-        """Return the test that a leads, and the test that b does."""
-        x, y = (self._roles(group, instruments) for group in range(2))
-        return [
-            Direction.of(
-                block_test(followers, leaders, instruments, self.settings.variances),
-                instruments,
-                [each.dynamics[1] for each in leaders],
-            )
-            for (followers, _), (_, leaders) in [(y, x), (x, y)]
-        ]
-
-    def _roles(self, group: int, instruments: Instruments) -> tuple[list[Follower], list[Leader]]:
-        if instruments.adaptive:
-            roles = [each.mean_roles(instruments) for each in self.scored[group]]
-            return [follower for follower, _ in roles], [leader for _, leader in roles]
-        scores = whiten(self.lead_scores[group]).T
-        terms = (
-            [each.model.terms[:, self.span] for each in self.scored[group]] if self.columns else []
-        )
-        rows = stack_lags([*lag_view(zero_filled(scores), instruments.reach)[:, 1:]], *terms)
-        first = as_follower(scores[0], np.ones(scores.shape[1], dtype=bool), rows, scores[0])
-        followers = [first._replace(score=less(zero_filled(each), first.basis)) for each in scores]
-        return followers, [as_leader(each) for each in scores]
-
-    def describe(self) -> str:
-        """Say what the settings are."""
-        return replace(self.settings, method=self.name).fact()[1]
-
-    def portmanteau(
-        self, lags: Array, words: str, null: str, draws: int, rng: Rng
-    ) -> HypothesisTest:
-        """Return QH*, or its robust form."""
-        statistic, df, _ = cumulate(self.tests, lags)
-        return lag_tools.portmanteau("Portmanteau test", words, statistic[-1], df[-1])
+def same_date(tests: ResidualTests | CorrelationTests | ProductTests) -> Direction:
+    """Return the test of lag 0."""
+    found = tests.by_lag(np.zeros(1, dtype=int))
+    return Direction(found.statistic.item(), found.pvalue.item(), 0)
 
 
 @saved("groups-correlation", "a b window truncation correction seed")
@@ -278,6 +162,3 @@ class Product(Groups):
         _checks.memory(f"The test over {lags.size:,} lags", 4 * rows * lags.size * self.size)
         statistic, df, df_denom = self.tests.joint(lags, frequencies)
         return f_test("Portmanteau test QS", words, statistic, (df, df_denom))
-
-
-Method = Residual | Correlation | Product

@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 
 from corrtests import _checks
-from corrtests._data.sample import align
+from corrtests._data.regressors import for_both
+from corrtests._data.sample import Sample, align
 from corrtests._models import lags as lag_tools
 from corrtests._models.columns import done_facts
 from corrtests._models.groups.fit import (
-    ROLES,
-    adjust_columns,
     fit_correlation,
     fit_product,
     fit_residual,
     residual_settings,
 )
-from corrtests._models.groups.methods import Method, Product, Residual
+from corrtests._models.groups.inference import Method
+from corrtests._models.groups.methods import ROLES, Product
+from corrtests._models.groups.residuals import Equations
 from corrtests._models.groups.results import MultivariateIndependenceResults
+from corrtests._models.groups.whiten import adjust_columns
 from corrtests._pipeline import doubts
 from corrtests._pipeline.adjust import Season, check_season, removal_for
-from corrtests._pipeline.settings import is_auto
+from corrtests._pipeline.settings import is_auto, methods_of
+from corrtests._stats.kernels import default_lags
 from corrtests._typing import Rng
 
 _RESIDUAL_OPTIONS = ("psi", "tuning", "volatility", "cov_type")
-_OPTIONS = {
-    "residual": _RESIDUAL_OPTIONS,
-    "robust": _RESIDUAL_OPTIONS,
-    "classical": _RESIDUAL_OPTIONS,
+_MODEL_FREE_OPTIONS = {
     "correlation": ("window", "truncation", "correction"),
     "product": ("frequencies", "correction"),
 }
@@ -46,8 +46,9 @@ class MultivariateIndependence:
         A column for each series. Labelled data are joined on their index. Bare arrays must be
         equally long.
     order : "auto", int, or a dict with one of those for "x" and for "y"
-        The order of each group's VAR, under the methods "residual" and "classical". "auto"
-        chooses it by the corrected AIC.
+        The order of each group's VAR, under the methods "residual" and "classical". With "auto",
+        the first chooses the lags of each column as for a pair, and the second one order for
+        the group by the corrected AIC.
     transform : {None, "diff", "log-return", "pct-change"}
         Applied to every column after the join. Returns are in percent.
     missing : {"drop", "conservative", "raise"}
@@ -61,6 +62,9 @@ class MultivariateIndependence:
     season : "auto", None or int
         The period of a season to remove. "auto" takes it from the dates and removes it if it is
         there, under the default method only. None removes none.
+    exog : DataFrame or array_like, or a tuple with one or None for each group, optional
+        Regressors to remove from every column first, such as a market factor. They are never
+        transformed.
 
     References
     ----------
@@ -89,10 +93,12 @@ class MultivariateIndependence:
         match: str = "exact",
         controls: Any = None,
         season: Season = "auto",
+        exog: Any = None,
     ) -> None:
         self._orders = _pair_of_orders(order)
         self._sample = align(
             {"x": x, "y": y},
+            exog=for_both(exog),
             controls=controls,
             wide=True,
             transform=transform,
@@ -134,7 +140,7 @@ class MultivariateIndependence:
             fewer if the columns are many.
         psi : {"hampel", "bisquare", "huber", "identity"} or a statsmodels norm, optional
             The function that bounds each column's standardised residuals. With "identity" the
-            VAR is fitted by least squares, and with any other it resists outliers.
+            VAR is fitted by least squares, and with any other the fit resists outliers.
         tuning : float, or three floats for "hampel", optional
             The constants of `psi`.
         volatility : {"constant", "local", "garch"}, optional
@@ -182,7 +188,7 @@ class MultivariateIndependence:
         )
         sample, season = self._sample, self._season
         fitted: Method
-        if method in ("correlation", "product"):
+        if method in _MODEL_FREE_OPTIONS:
             if sample.controls:
                 raise ValueError(
                     f"method={method!r} fits no model, so it can't allow for controls. Use "
@@ -197,10 +203,8 @@ class MultivariateIndependence:
             name = "residual" if method == "robust" else method
             settings = residual_settings(name, **options)
             fitted, notes, done = fit_residual(sample, self._orders, name, settings, season)
-        lags, adjusts = (
-            _check_nlags(nlags, fitted),
-            isinstance(fitted, Residual) and settings.adjusts,
-        )
+        lags = _check_nlags(nlags, fitted, sample)
+        adjusts = isinstance(fitted, Equations)
         return MultivariateIndependenceResults(
             sample,
             fitted,
@@ -218,12 +222,14 @@ class MultivariateIndependence:
 
 def _given(method: str, **options: Any) -> dict[str, Any]:
     """Return the options that were set. Refuse one that the method would ignore."""
-    allowed = _OPTIONS[_checks.choice("method", method, _OPTIONS)]
+    residual = dict.fromkeys(["residual", *methods_of("groups")], _RESIDUAL_OPTIONS)
+    by_method = residual | _MODEL_FREE_OPTIONS
+    allowed = by_method[_checks.choice("method", method, by_method)]
     given = {name: value for name, value in options.items() if value is not None}
     for name in given:
         if name not in allowed:
             owners = " or ".join(
-                repr(m) for m, names in _OPTIONS.items() if name in names and m != "robust"
+                repr(m) for m, names in by_method.items() if name in names and m != "robust"
             )
             raise ValueError(
                 f"{name} is no option of method={method!r}. Leave it out, or use method={owners}."
@@ -231,10 +237,12 @@ def _given(method: str, **options: Any) -> dict[str, Any]:
     return given
 
 
-def _check_nlags(nlags: int | None, method: Method) -> int:
+def _check_nlags(nlags: int | None, method: Method, sample: Sample) -> int:
     nobs = method.tests.nobs
     lags = lag_tools.check_nlags(nlags, nobs, 0)
     if nlags is None:
+        if isinstance(method, Equations):  # As for a pair, the models' start-up counts too.
+            lags = default_lags(int(np.isfinite(sample.values).all(axis=1).sum()))
         lags = min(lags, max(method.usual_lags, 1))
     if isinstance(method, Product) and lags > (most := nobs - 2 * method.used(joint=False) - 1):
         raise ValueError(

@@ -15,9 +15,10 @@ from corrtests._data.frequency import frequency_of
 from corrtests._models import lags as lag_tools
 from corrtests._models.columns import done_facts
 from corrtests._models.groups import plots
-from corrtests._models.groups.fit import ROLES, fit_residual, residual_settings
+from corrtests._models.groups.fit import fit_residual, residual_settings
 from corrtests._models.groups.inference import GroupTests
-from corrtests._models.groups.methods import Residual
+from corrtests._models.groups.methods import ROLES
+from corrtests._models.groups.residuals import Residual
 from corrtests._models.groups.summary import groups_summary
 from corrtests._models.lead_plots import plot_leads
 from corrtests._records import saved
@@ -89,7 +90,10 @@ class MultivariateIndependenceResults(GroupTests):
 
     @property
     def order(self) -> dict[str, int] | None:
-        """The order of the VAR of "x" and of "y", or None if the method fits no model."""
+        """The order of the VAR of "x" and of "y", or None if the method fits no model.
+
+        The default method chooses one for each column, and this is the highest.
+        """
         if not isinstance(self._method, Residual):
             return None
         return dict(zip(ROLES, self._method.orders, strict=True))

@@ -9,8 +9,8 @@ import pandas as pd
 from corrtests._data.frequency import frequency_of
 from corrtests._models import comparison
 from corrtests._models import lags as lag_tools
-from corrtests._models.groups.fit import ROLES
-from corrtests._models.groups.methods import Residual
+from corrtests._models.groups.methods import ROLES
+from corrtests._models.groups.residuals import Residual
 from corrtests._models.leads import closing_times
 from corrtests._report.summary import Table, facts, make_summary, number, percent, pvalue
 
@@ -27,7 +27,11 @@ _NOT_A_LEAD = (
 
 def groups_summary(res: Any, alpha: float) -> Summary:
     """Summarise a `MultivariateIndependenceResults`."""
-    notes, residual, found = list(res.notes), isinstance(res._method, Residual), res._leads
+    notes, residual, found = (
+        [*res.notes, *res._leads.notes],
+        isinstance(res._method, Residual),
+        res._leads,
+    )
     frequency, controls = frequency_of(res._sample.index), res._sample.controls
     answers, columns = found.conclusions(res.pvalue, alpha, frequency, res.nobs), {"": res}
     leads = ["x leads y", "y leads x"]
@@ -70,6 +74,8 @@ def groups_summary(res: Any, alpha: float) -> Summary:
 
 def _group(res: Any, i: int) -> str:
     method, text = res._method, ", ".join(res._sample.select(i).names)
+    if regressors := res._sample.exog_names[i]:
+        text += f", given {', '.join(regressors)}"
     if isinstance(method, Residual):
         text += f": VAR({method.orders[i]}){' (automatic)' * method.automatic[i]}, "
         if not method.settings.treatments[i].scoring.resistant:

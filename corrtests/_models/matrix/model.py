@@ -17,7 +17,7 @@ from corrtests._models.base import Results
 from corrtests._models.comparison import conclusions
 from corrtests._models.twin import Twinned, twinned
 from corrtests._pipeline.adjust import Season, check_season
-from corrtests._pipeline.settings import UNWHITENED_METHODS, is_auto, resolve
+from corrtests._pipeline.settings import METHODS, is_auto, methods_of, resolve
 from corrtests._pipeline.whiten import parse_order
 from corrtests._records import saved
 from corrtests._report import heat_maps
@@ -124,7 +124,7 @@ class CorrelationMatrix:
         """
         _checks.choice("adjust", adjust, columns.ADJUSTMENTS)
         settings = resolve(
-            _checks.choice("method", method, UNWHITENED_METHODS),
+            _checks.choice("method", method, methods_of("matrix")),
             1,
             estimator=estimator,
             psi=psi,
@@ -135,7 +135,7 @@ class CorrelationMatrix:
             cov_type=cov_type,
         )
         sample = self._sample
-        spec = settings.spec(self._order or (None if method == "robust" else (0, 0, 0)))
+        spec = settings.spec(self._order or (None if METHODS[method].adaptive else (0, 0, 0)))
         _checks.memory("The correlation matrix", 8 * len(sample.names) ** 2, "Use fewer columns.")
         names, taken, _, done, notes = columns.score_columns(
             sample, spec, settings, self._season, lambda s: (s.same, s.fitted), skip=False

@@ -11,10 +11,11 @@ import pandas as pd
 
 from corrtests._models.base import Results
 from corrtests._models.leads import ROWS, in_order
-from corrtests._pipeline.scored import Roles, Scored
+from corrtests._pipeline.roles import Roles, mean_roles
+from corrtests._pipeline.scored import Scored
 from corrtests._stats.hypothesis import HypothesisTest, resample_test
 from corrtests._stats.leads import spans
-from corrtests._stats.leads.instruments import Instruments
+from corrtests._stats.leads.interface import LeadTest
 from corrtests._stats.leads.links import Link, lead_link, lead_rows, same_date_link
 from corrtests._stats.leads.rolling import rolling_correlation
 from corrtests._stats.leads.windows import Scan, WindowSearch
@@ -55,27 +56,27 @@ class Searches(Results):
         return f"When did {leader} lead {follower}?"
 
     @cached_property
-    def _instruments(self) -> Instruments:
-        return self._pair._instruments()
+    def _test(self) -> LeadTest:
+        return self._pair._lead_test()
 
     @cached_property
     def _roles(self) -> Roles:
-        follower, leader = (each.mean_roles(self._instruments) for each in self._sides)
-        return follower[0], leader[1]
+        follower, leader = (mean_roles(each, self._test) for each in self._sides)
+        return Roles(follower.follower, leader.leader)
 
     @property
     def _tested(self) -> int:
         """The number of dates that have a product."""
         if self._same_date:
             return int(self._pair.nobs)
-        return lead_rows(*self._roles, self._instruments.reach).size
+        return lead_rows(*self._roles, self._test.reach).size
 
     @cached_property
     def _link(self) -> Link:
         if self._same_date:
             x, y = self._sides
             return same_date_link(x.same, y.same, min(x.fitted, y.fitted))
-        return lead_link(*self._roles, self._instruments, self._rule.alike, self._rule.first_lag)
+        return lead_link(*self._roles, self._test, self._rule.alike, self._rule.first_lag)
 
     def _search(self, sizes: Array | None = None) -> Scan:
         return Scan(self._link, self._rule, self._pair._settings.constants, sizes)
@@ -132,7 +133,7 @@ class Searches(Results):
         if (logs[inside].mean() - logs.mean()) ** 2 < clear**2 * variance:
             return []
         ratios = np.array([link.lagged(leader, i) / follower for i in range(link.lags.size)])
-        return [ratios * link.instruments**2] + [link.score**2 / ratios] * self._same_date
+        return [ratios * link.predictors**2] + [link.score**2 / ratios] * self._same_date
 
     @cached_property
     def _dated(self) -> dict[float, list[spans.Episode]]:
@@ -171,11 +172,11 @@ class Searches(Results):
         return table.assign(before=before, after=after).rename_axis("change")
 
     def _shown(self, alpha: float) -> int:
-        """Return the instrument of the clearest episode or, without one, the first lag."""
+        """Return the predictor of the clearest episode or, without one, the first lag."""
         found = self._spans(alpha)
         k = self._scan.best()[0]
-        if found and k not in [each.instrument for each in found]:
-            return found[0].instrument
+        if found and k not in [each.predictor for each in found]:
+            return found[0].predictor
         return k if found else 0
 
     def _rolling(self, alpha: float) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.over_time.inference import Searches
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, one_panel
 from corrtests._report.summary import percent
-from corrtests._stats.leads.instruments import NEWS
+from corrtests._stats.leads.predictors import Innovation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,13 +32,13 @@ def plot_over_time(when: Searches, alpha: float, ax: Axes | None) -> Figure:
     for each in when._spans(alpha):
         colour, sign, hatch = _SHADES[each.corr > 0]
         text = f"{sign} episode"
-        if each.instrument != shown:
-            text += f", {_lag(when, each.instrument)}"
+        if each.predictor != shown:
+            text += f", {_lag(when, each.predictor)}"
         ax.axvspan(
             *clock[link.rows[[each.start, each.stop - 1]]],
             facecolor=(colour, 0.13),
             edgecolor=(colour, 0.25),
-            hatch=hatch + ".." * (each.instrument != shown),
+            hatch=hatch + ".." * (each.predictor != shown),
             linewidth=0,
             zorder=0,
             label=None if text in labels else text,
@@ -61,5 +61,5 @@ def plot_over_time(when: Searches, alpha: float, ax: Axes | None) -> Figure:
 
 def _lag(when: Searches, k: int) -> str:
     lag = when._link.lags[k]
-    single = when._instruments.path[when._link.kept[k]] == NEWS
+    single = isinstance(when._test.predictors[when._link.kept[k]], Innovation)
     return f"lag {lag}" if single else f"lags from {lag} on"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from corrtests._data import dates
 from corrtests._data.frequency import frequency_of
 from corrtests._models import comparison
-from corrtests._models.leads import Causality, Direction, closing_times
+from corrtests._models.leads import Direction, closing_times
 from corrtests._models.over_time.inference import Searches
 from corrtests._report.summary import Table, facts, make_summary, number, percent, pvalue
 
@@ -19,8 +19,8 @@ def over_time_summary(when: Searches, alpha: float) -> Summary:
     """Open with the answers, then list the episodes and the settings."""
     pair, rule = when._pair, when._rule
     frequency, controls = frequency_of(pair._sample.index), pair._sample.controls
-    lags = "" if when._same_date else f", at lags up to {when._instruments.reach} and slow ones"
-    if not when._instruments.adaptive:
+    lags = "" if when._same_date else f", at lags up to {when._test.reach} and slow ones"
+    if not when._test.searches:
         lags = lags.removesuffix(" and slow ones")
     span = pair._sample.facts()
     span[0] = span[0][0], f"{span[0][1]}; {when._scan.size:,} tested"
@@ -65,7 +65,7 @@ def _shortest(when: Searches) -> int:
 def _when(when: Searches, alpha: float) -> list[tuple[str, str]]:
     """Say when the link held, and whether it still does."""
     *earlier, last = when._spans(alpha)
-    how, size = _how(when, last.instrument, last.corr), when._scan.size
+    how, size = _how(when, last.predictor, last.corr), when._scan.size
     if when._throughout(alpha):
         parts = f", in {len(earlier) + 1} episodes that differ" if earlier else how
         return [("When", f"throughout the sample{parts}")]
@@ -73,7 +73,7 @@ def _when(when: Searches, alpha: float) -> list[tuple[str, str]]:
     text = f"in {len(earlier) + 1} episodes; the last is " * bool(earlier)
     still = "yes, that episode runs to the end of the sample"
     if last.stop < size:
-        since = when._link.corr(last.instrument, slice(last.stop, size))
+        since = when._link.corr(last.predictor, slice(last.stop, size))
         still = (
             f"not shown: on the {size - last.stop:,} dates since then the correlation is "
             f"{since:z.2f}, which a search can't tell from chance"
@@ -91,10 +91,7 @@ def _where(when: Searches, k: int, corr: float) -> str:
         return ""
     lag, best = int(when._link.lags[k]), int(when._link.kept[k])
     test = Direction(0.0, 0.0, lag, best, corr, persistent=True)
-    words = Causality((), when._instruments, ())._where(
-        test, frequency_of(when._pair._sample.index)
-    )
-    return words or f", at lag {lag}"
+    return test.how(when._test, frequency_of(when._pair._sample.index)) or f", at lag {lag}"
 
 
 def _changed(when: Searches, alpha: float) -> str:
@@ -104,11 +101,11 @@ def _changed(when: Searches, alpha: float) -> str:
         return (
             f"{text}. The correlation moved, but a shift in one series' volatility explains that."
         )
-    shown = [each.instrument for each in when._spans(alpha)]
+    shown = [each.predictor for each in when._spans(alpha)]
     rows = zip(when._breaks(alpha), changes.itertuples(index=False), strict=True)
     for change, (date, lower, upper, _, before, after) in rows:
-        lead = _where(when, change.instrument, 0.0).removeprefix(",").replace(" most clearly", "")
-        if shown and change.instrument not in shown:
+        lead = _where(when, change.predictor, 0.0).removeprefix(",").replace(" most clearly", "")
+        if shown and change.predictor not in shown:
             lead += ", another form of lead than the episodes'"
         text += (
             f". Around {dates.show(date)} ({percent(1 - alpha)} interval {dates.show(lower)} to "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,8 @@ from corrtests._data.sample import Sample
 from corrtests._models import lags as lag_tools
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.base import Results
-from corrtests._models.leads import Causality, Direction, choose_instruments
-from corrtests._models.pair import tails
+from corrtests._models.causality import choose_test, find_leads
+from corrtests._models.leads import Causality, Direction
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.moments import MEAN, SQUARES, Moment
 from corrtests._pipeline.scored import Scored
@@ -26,8 +26,7 @@ from corrtests._stats.correlogram import Correlogram, Sides
 from corrtests._stats.cumulative import THRESHOLD
 from corrtests._stats.hypothesis import HypothesisTest, chi2_sf
 from corrtests._stats.kernels import get_bandwidth, get_kernel
-from corrtests._stats.leads.instruments import Instruments
-from corrtests._stats.leads.tests import pair_tests
+from corrtests._stats.leads.interface import LeadTest
 from corrtests._warnings import warn_of
 
 
@@ -78,27 +77,17 @@ class PairTests(Results):
         )
         return Correlogram.of(x, y, self._settings.variances, eta)
 
-    def _instruments(self, lags: int | None = None, kernel: str | None = None) -> Instruments:
+    def _lead_test(self, lags: int | None = None, kernel: str | None = None) -> LeadTest:
         nlags = self.nlags, self._nlags_given
-        return choose_instruments(self._settings, kernel, ("lags", lags), nlags, self.nobs)
+        return choose_test(self._settings, kernel, ("lags", lags), nlags, self.nobs)
 
-    def _causality(self, instruments: Instruments, moment: Moment = MEAN) -> Causality:
+    def _causality(self, test: LeadTest, moment: Moment = MEAN) -> Causality:
+        moment.check_length(self.nobs, self._settings.constants.tails)
+        sides = [[each] for each in self._scored]
+        return find_leads(self._sample.names, sides, test, moment, partial(self._same_date, moment))
+
+    def _same_date(self, moment: Moment) -> Direction:
         variances = self._settings.variances
-        moment.check_length(self.nobs, variances.constants.tails)
-        instruments = moment.narrowed(instruments, variances.constants.tails)
-        x, y = (moment.roles(each, instruments) for each in self._scored)
-        tests = [
-            Direction.of(
-                pair_tests([follower], [leader], instruments, variances),
-                instruments,
-                leader.dynamics,
-            )
-            for (follower, _), (_, leader) in [(y, x), (x, y)]
-        ]
-        if moment.name == "tail":
-            shocks = [each.shocks for each in self._scored]
-            joint, sizes = tails.complete(shocks, (x, y), moment.quantile, tests)
-            return Causality(self._sample.names, instruments, [*tests, joint], sizes)
         if moment.name == "mean":
             a, b = (Sides(each.same, fitted=each.fitted) for each in self._scored)
             same = self._correlogram if self._settings.eta else Correlogram.of(a, b, variances)
@@ -107,13 +96,12 @@ class PairTests(Results):
             same = Correlogram.of(a, b, variances._replace(refined=variances.robust))
         figures = same.at(np.zeros(1, dtype=int))
         square = figures.z.item() ** 2
-        tests.append(Direction(square, float(chi2_sf(square, 1)), 0, corr=figures.corr.item()))
-        return Causality(self._sample.names, instruments, tests)
+        return Direction(square, float(chi2_sf(square, 1)), 0, corr=figures.corr.item())
 
     @cached_property
     def _leads(self) -> Causality:
         """The tests of causality with their defaults."""
-        return self._causality(self._instruments())
+        return self._causality(self._lead_test())
 
     def _portmanteau(
         self,
@@ -358,7 +346,7 @@ class PairTests(Results):
         """
         asked = Moment.checked(moment, quantile)
         usual = asked == MEAN and lags is None and kernel is None
-        found = self._leads if usual else self._causality(self._instruments(lags, kernel), asked)
+        found = self._leads if usual else self._causality(self._lead_test(lags, kernel), asked)
         warn_of(found.notes)
         return found.table(str(asked))
 

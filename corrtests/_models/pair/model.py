@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from corrtests import _checks
 from corrtests._data import formula
+from corrtests._data.regressors import for_both
 from corrtests._data.sample import align
 from corrtests._estimators.arma.spec import TRENDS
 from corrtests._models.pair.results import BivariateIndependenceResults, fit_pair
@@ -84,7 +85,7 @@ class BivariateIndependence:
         )
         self._sample = align(
             {"x": x, "y": y},
-            exog=exog if isinstance(exog, tuple) and len(exog) == 2 else (exog, exog),
+            exog=for_both(exog),
             controls=controls,
             transform=transform,
             missing=missing,

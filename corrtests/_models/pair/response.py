@@ -16,7 +16,6 @@ from corrtests._report.axes import CLASSICAL, INK, ROBUST, finish, one_panel
 from corrtests._report.summary import percent
 from corrtests._stats.hypothesis import normal_critical
 from corrtests._stats.lagged import lag_view, zero_filled
-from corrtests._stats.leads.instruments import FIRST_SUM, NEWS
 from corrtests._stats.leads.response import Projection, project
 from corrtests._text import option
 from corrtests._typing import Array
@@ -40,7 +39,7 @@ def response_table(
     """Check the options of `response`, and return its table."""
     _checks.choice("direction", direction, ROWS[:2])
     most = max(res.nobs // res._settings.constants.dates_per_lag, 1)
-    last = res._instruments().reach if horizon is None else _checks.integer("horizon", horizon, 1)
+    last = res._lead_test().reach if horizon is None else _checks.integer("horizon", horizon, 1)
     if last > most:
         raise ValueError(
             option("horizon", last) + f" is too far for the sample: {res.nobs} observations "
@@ -75,11 +74,9 @@ def _size(res: PairTests, direction: str, test: Direction, alpha: float) -> str:
     A persistent follower holds the moves that it has made, and any other's are summed. If that far
     horizon doesn't show the lead, its first one is described.
     """
-    instruments, spans = res._leads.instruments, [(test.lag, test.lag)]
-    path = instruments.path[test.best]
-    if path >= FIRST_SUM or (path != NEWS and test.persistent):
-        span = instruments.last_lags()[test.best] if path >= FIRST_SUM else instruments.reach
-        last = max(min(int(span), test.lag + instruments.reach // 2 - 1), test.lag)
+    reach, spans = res._leads.test.reach, [(test.lag, test.lag)]
+    last = res._leads.test.predictors[test.best].last_lag(reach, test.persistent)
+    if (last := min(last, test.lag + reach // 2 - 1)) > test.lag:
         holds = is_persistent([in_order(res._scored, direction)[0].model.ar])
         spans.insert(0, (last if holds else test.lag, last))
     for first, last in spans:
@@ -147,7 +144,7 @@ def _projection(follower: Scored, leader: Scored) -> Projection:
     trusts, scales = [], []
     for each in sides:
         model = each.model
-        z, scale = each.scorer.standardise(model.resid, past_only=True)
+        z, scale = each.past
         bounded = constants.guard.weights(z) ** 2 if each.scorer.scoring.resistant else z == z
         trusts.append(zero_filled(1.0 * bounded) * model.known)
         scales.append(scale / _unit(each))

@@ -9,7 +9,7 @@ from corrtests import _checks
 from corrtests._data.frequency import frequency_of
 from corrtests._data.sample import align
 from corrtests._models import columns
-from corrtests._models.leads import choose_instruments
+from corrtests._models.causality import choose_test
 from corrtests._models.screen.results import LeadLagScreenResults
 from corrtests._models.twin import twinned
 from corrtests._parallel import run_tasks
@@ -19,7 +19,8 @@ from corrtests._pipeline.settings import is_auto, resolve
 from corrtests._pipeline.whiten import parse_order
 from corrtests._stats.correlogram import correlations_at
 from corrtests._stats.kernels import default_lags
-from corrtests._stats.leads.tests import pair_tests
+from corrtests._stats.leads.engine import lead_test
+from corrtests._stats.leads.roles import Leaders
 from corrtests._text import either
 from corrtests._typing import Array
 from corrtests._warnings import warn
@@ -160,15 +161,15 @@ class LeadLagScreen:
         asked = Moment.checked(moment, quantile)
         asked.check_length(rows, settings.constants.tails)
         settings, usual = settings.for_sample(sample), (default_lags(rows), False)
-        instruments = choose_instruments(settings, kernel, ("nlags", nlags), usual, rows)
-        instruments = asked.narrowed(instruments, settings.constants.tails)
+        test = choose_test(settings, kernel, ("nlags", nlags), usual, rows)
+        test = asked.suited(test, settings.constants.tails)
         _checks.memory("The table of pairs", 8 * len(sample.names) ** 2, "Screen fewer columns.")
         names, taken, skipped, done, notes = columns.score_columns(
             sample,
             settings.spec(self._order),
             settings,
             self._season,
-            lambda scored: (*asked.roles(scored, instruments), scored.same),
+            lambda scored: (*asked.roles(scored, test), scored.same),
             skip=True,
         )
         followers, leaders, plain = zip(*taken, strict=True)
@@ -176,7 +177,7 @@ class LeadLagScreen:
         tiles = run_tasks(
             _test_tile,
             list(product(blocks, blocks)),
-            (followers, leaders, instruments, settings.variances),
+            (followers, leaders, test, settings.variances),
             n_jobs=n_jobs,
             progress=progress,
             label="Pairs",
@@ -186,8 +187,8 @@ class LeadLagScreen:
         statistic, pvalue, best, corr = (
             np.block([[tile[i] for tile in row] for row in grid]) for i in range(4)
         )
-        lag, present = instruments.lag[best], 1.0 * ~np.isnan(plain)
-        if asked == MEAN and not instruments.adaptive:
+        lag, present = test.lags[best], 1.0 * ~np.isnan(plain)
+        if asked == MEAN and not test.searches:
             corr = correlations_at(np.array(plain), lag)
         if skipped:
             listed = ", ".join(name for name, _ in skipped[:5]) + ", ..." * (len(skipped) > 5)
@@ -195,12 +196,11 @@ class LeadLagScreen:
                 f"These columns could not be used: {listed}." + either(" `skipped` says why."),
             )
             warn(notes[-1])
-        kind = "and slow leads" if instruments.adaptive else f"{kernel or 'bartlett'} weights"
         top = (
             *sample.facts(),
             *done,
             settings.fact(),
-            ("Lags", f"1 to {instruments.reach}, {kind}"),
+            ("Lags", f"1 to {test.reach}, {test.description}"),
         )
         return LeadLagScreenResults(
             names,
@@ -209,7 +209,7 @@ class LeadLagScreen:
             lag,
             corr,
             (present @ present.T).astype(int),
-            instruments.reach,
+            test.reach,
             adjust,
             skipped,
             top,
@@ -220,5 +220,7 @@ class LeadLagScreen:
 
 
 def _test_tile(shared: tuple[Any, ...], tile: tuple[slice, slice]) -> tuple[Array, ...]:
-    followers, leaders, instruments, variances = shared
-    return pair_tests(followers[tile[0]], leaders[tile[1]], instruments, variances)[:4]
+    followers, leaders, test, variances = shared
+    together = Leaders(leaders[tile[1]])
+    rows = [lead_test([each], together, test, variances)[:4] for each in followers[tile[0]]]
+    return tuple(map(np.array, zip(*rows, strict=True)))

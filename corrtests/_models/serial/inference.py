@@ -1,7 +1,7 @@
 """The tests that the results of one series offer."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -62,7 +62,7 @@ class SerialTests(Results):
 
     @cached_property
     def _scores(self) -> Array:
-        settings = replace(self._settings, adaptive=None)  # Nothing is taken out of the series.
+        settings = self._settings
         whitened = unmodelled(self._subject, self._centred, settings.constants)
         return Scored(whitened, settings.treatments[0], settings).lead_scores[1]
 
@@ -206,13 +206,13 @@ class SerialTests(Results):
         if adaptive is None or adaptive.reach == 1:
             return together, 0, notes
         lags = np.arange(1, min(adaptive.reach, self.nobs - 2) + 1)
-        joint, single, season = adaptive.serial_weights
+        joint, single, season = self._settings.constants.serial_weights
         seasonal = lags == frequency_of(self._sample.index).period
         weights = np.append(joint, single / lags.size + season * seasonal)
         z = self._correlogram.at(lags).z
         pvalues = np.append(together.pvalue, two_sided(z))
         weights, pvalues = np.where(pvalues == pvalues, [weights, pvalues], [[1e-300], [0.5]])
-        pvalue = float(adaptive.combine(pvalues, weights))
+        pvalue = float(adaptive.pvalue(pvalues, weights))
         null = (
             f"There is no autocorrelation in {self._subject} at any lag to "
             f"{max(lags[-1], self.nlags)}."

@@ -11,7 +11,7 @@ from corrtests._models.lags import check_nlags
 from corrtests._models.serial.fitted import fitted_model
 from corrtests._models.serial.results import SerialCorrelationResults
 from corrtests._pipeline import doubts
-from corrtests._pipeline.settings import METHODS, UNWHITENED_METHODS, resolve
+from corrtests._pipeline.settings import METHODS, methods_of, resolve
 from corrtests._stats.dependence import mean_drifts
 from corrtests._stats.scale import quantile
 
@@ -96,7 +96,7 @@ class SerialCorrelation:
         >>> model.fit("dalla", nlags=5).acf.index.tolist()
         [1, 2, 3, 4, 5]
         """
-        _checks.choice("method", method, UNWHITENED_METHODS)
+        _checks.choice("method", method, methods_of("serial"))
         if tuning is None and (psi or METHODS[method].psi) == "hampel":
             tuning = _WIDE_TUNING
         options = {"psi": psi, "tuning": tuning, "scores": scores, "volatility": volatility}

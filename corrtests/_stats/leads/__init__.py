@@ -1,6 +1,10 @@
 """Does one series' past predict another, given the other's own past?
 
-Under the null, the follower's score has mean zero given the past. So has its product with anything
-known a date before: an *instrument*. `roles` prepares each series, `instruments` lists what is
-tried, `sums` multiplies the two, and `tests` combines the self-normalised sums.
+The test is one regression, for each of a list of predictors::
+
+    score of x at t = x's own regressors + controls + beta * predictor at t - 1 + error
+
+Under the null, beta is zero. Start with `engine.lead_test`, which marks the steps. `roles` prepares
+each series, `predictors` lists what is tried, and `products` multiplies the two. `adaptive` and
+`kernel` are the two ways to combine the evidence. docs/methods/default.md has the formulas.
 """

@@ -1,62 +1,78 @@
-"""The bias that a follower's own lags give to least squares, and so to its sums."""
+"""The bias that a follower's own lags give to least squares, and so to its sums of products."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._stats.jit import Vectorised
 from corrtests._stats.lagged import autoregress
-from corrtests._stats.linear import dot, less
+from corrtests._stats.linear import residualise
 from corrtests._typing import Array
 
 
 class Common(NamedTuple):
-    """The part of a follower's shock that its controls get too.
+    """The part of a follower's innovation that its controls get too.
 
     It moves their lags along with its own, so it echoes as in an equation without them. Taken for
     the follower's alone, it would get a correction that has no bound as the series grow alike.
     """
 
     share: float
-    """Of the shock's variance."""
+    """Of the innovation's variance."""
     ar: Array
     """The coefficients of the own lags, beside nothing but a constant."""
-    duals: Array
+    estimator: Array
     """The rows whose products with the series are those coefficients."""
 
 
-def correction(root: Array, basis: Array, ar: Array, common: Common | None) -> Array:
-    """Return what undoes the bias, for a score of unit variance.
+class OwnLags(NamedTuple):
+    """The coefficients of a follower's own lags, and what its controls share of its innovations."""
 
-    `root` turns the regressors, which start with the own lags, into `basis`.
+    ar: Array
+    common: Common | None = None
 
-    Each shock enters later regressors, so a fitted root is too low, and the residuals keep a slow
-    part that any slow instrument matches too often. By Stein's identity, a sum's bias is the
-    derivative of the projected instrument by the shocks. That is linear in the instrument, so it
-    can be added to the score once for all.
+
+def bias_correction(root: Array, basis: Array, own_lags: OwnLags) -> Array:
+    """Return the series that undoes the bias when it is added to a score of unit variance.
+
+    Each innovation enters later regressors, so a fitted root is too low, and the residuals keep a
+    slow part that any slow predictor matches too often. By Stein's identity, a sum's bias is the
+    derivative of the projected predictor by the innovations. That is linear in the predictor, so
+    it can be added to the score once for all.
+
+    Parameters
+    ----------
+    root
+        Turns the regressors, which start with the own lags, into `basis`.
+    basis
+        Orthonormal rows that span the regressors.
+    own_lags
+        Their coefficients.
     """
-    alone = _undone(basis, root[: ar.size] @ basis, ar)
-    if common is None:
+    estimator = root[: own_lags.ar.size] @ basis
+    alone = _derivative(basis, estimator, own_lags.ar)
+    if (common := own_lags.common) is None:
         return alone
-    together = _undone(basis, common.duals, common.ar)
+    together = _derivative(basis, common.estimator, common.ar)
     return (1 - common.share) * alone + common.share * together
 
 
-def _undone(basis: Array, duals: Array, ar: Array) -> Array:
-    traces, forward = np.zeros(ar.size), np.zeros(basis.shape[1])
-    _echoes(basis, duals, ar, traces, forward)
-    return np.asarray(less(forward, basis) - traces @ duals)
+def _derivative(basis: Array, estimator: Array, ar: Array) -> Array:
+    """Return the sum over t of the derivative of the projection's row t by innovation t.
 
-
-@Vectorised
-def _echoes(basis: Array, duals: Array, ar: Array, traces: Array, forward: Array) -> None:
-    echo = np.empty(forward.size)
-    for i in range(len(basis)):
-        autoregress(basis[i], ar, echo)
-        for j in range(ar.size):
-            traces[j] += dot(basis[i][j + 1 :], echo)
-    for j in range(ar.size):
-        autoregress(duals[j], ar, echo)
-        later = forward[j + 1 :]
-        for t in range(later.size):
-            later[t] += echo[t]
+    Parameters
+    ----------
+    basis
+        Orthonormal rows that span the regressors.
+    estimator
+        For each own lag, the row whose product with the series is its coefficient.
+    ar
+        The coefficients by which an innovation echoes in the later values.
+    """
+    basis_echo = np.array([autoregress(row, ar) for row in basis])
+    # An innovation moves the regressors, and with them both the fit and the coefficients.
+    through_fit = np.zeros(basis.shape[1])
+    through_coefficients = np.zeros(basis.shape[1])
+    for lag, weights in enumerate(estimator, 1):
+        through_fit[lag:] += autoregress(weights, ar)[:-lag]
+        through_coefficients += weights * np.einsum("it,it", basis[:, lag:], basis_echo[:, :-lag])
+    return residualise(through_fit, basis) - through_coefficients

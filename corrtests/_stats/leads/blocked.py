@@ -16,19 +16,22 @@ class BlockedBasis:
     """
 
     def __init__(self, parts: Sequence[Array], predicted: Array) -> None:
-        self._parts, self._predicted = parts, predicted
-        self._root = root_of_gram(np.asarray(sum(rows @ rows.T for _, rows in self._rows())))
+        self._parts = parts
+        self._predicted = predicted
+        gram = sum(rows @ rows.T for _, rows in self._regressors())
+        self._root = root_of_gram(np.asarray(gram))
 
-    def _rows(self) -> Iterator[tuple[slice, Array]]:
+    def _regressors(self) -> Iterator[tuple[slice, Array]]:
         for dates in date_blocks(self._predicted.size, sum(map(len, self._parts))):
             rows = np.vstack([part[:, dates] for part in self._parts])
             yield dates, rows * self._predicted[dates]
 
     def __iter__(self) -> Iterator[tuple[slice, Array]]:
-        return ((dates, self._root.T @ rows) for dates, rows in self._rows())
+        return ((dates, self._root.T @ rows) for dates, rows in self._regressors())
 
-    def less(self, values: Array) -> Array:
-        """Return a series less its projection."""
-        products = sum(rows @ values[dates] for dates, rows in self._rows())
-        slopes = self._root @ (self._root.T @ products)
-        return values - np.concatenate([slopes @ rows for _, rows in self._rows()])
+    def residualise(self, values: Array) -> Array:
+        """Return the residuals of a series, or of several, on these rows."""
+        products = sum(values[..., dates] @ rows.T for dates, rows in self._regressors())
+        slopes = products @ self._root @ self._root.T
+        fitted = np.concatenate([slopes @ rows for _, rows in self._regressors()], axis=-1)
+        return values - fitted

@@ -1,4 +1,4 @@
-"""Local projections (Jordà 2005): a follower's later values on a leader's surprise."""
+"""Local projections (Jordà 2005): a follower's later values on a leader's innovation."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests._stats.constants import Constants
-from corrtests._stats.linear import orthonormalising
+from corrtests._stats.linear import least_squares, orthonormalising
 from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
@@ -23,7 +23,7 @@ class Projection(NamedTuple):
     """The outcome's volatility, up to a factor."""
     ties: float
     rows: Array
-    """What is known on the date of the surprise, which is the first row."""
+    """What is known on the date of the innovation, which is the first row."""
     weights: Array
     """Of that date. They must not depend on later ones."""
     resistant: bool
@@ -32,42 +32,63 @@ class Projection(NamedTuple):
 def project(problem: Projection, horizons: Iterable[int], constants: Constants) -> Array:
     """Return the effect, its error, the running sum and its error, as [figure, horizon].
 
-    The surprise is unpredictable and the past is allowed for, so the dates' contributions are
+    The innovation is unpredictable and the past is allowed for, so the dates' contributions are
     uncorrelated however far the horizons overlap (Montiel Olea and Plagborg-Møller 2021).
+
+    Parameters
+    ----------
+    problem
+        The outcome and the regressors.
+    horizons
+        The dates ahead, from 1 on.
+    constants
+        Those of the robust fit.
     """
-    total, summed, figures = np.zeros(problem.outcome.size), 0.0, []
+    running_sum = 0.0
+    running_influence = np.zeros(problem.outcome.size)
+    figures = []
     for horizon in horizons:
         effect, influence = _at(problem, horizon, constants)
-        total[:-horizon] += influence
-        summed += effect
-        figures.append((effect, np.linalg.norm(influence), summed, np.linalg.norm(total)))
+        running_sum += effect
+        running_influence[:-horizon] += influence
+        error = np.linalg.norm(influence)
+        figures.append((effect, error, running_sum, np.linalg.norm(running_influence)))
     return np.array(figures).T
 
 
 def _at(problem: Projection, horizon: int, constants: Constants) -> tuple[float, Array]:
-    """Return one effect, and what leaving out each date would take from it."""
-    root = np.sqrt(problem.weights[:-horizon])
-    rows, outcome = problem.rows[:, :-horizon] * root, problem.outcome[horizon:] * root
-    trust, guard = problem.trust[horizon:], constants.guard
-    used, slope = (trust > 0) & (root > 0), 1.0
+    """Return one effect, and what leaving out each date would take from it.
+
+    Parameters
+    ----------
+    problem, constants
+        As in `project`.
+    horizon
+        The dates ahead.
+    """
+    # Step 1: line each date's regressors up with the later outcome.
+    weights = np.sqrt(problem.weights[:-horizon])
+    rows = problem.rows[:, :-horizon] * weights
+    outcome = problem.outcome[horizon:] * weights
+    trust = problem.trust[horizon:]
+    used = (trust > 0) & (weights > 0)
     if np.count_nonzero(used) < constants.dates_per_lag * len(rows):
-        return np.nan, np.full(root.size, np.nan)
-    coefs, inverse = _weighted(rows, outcome, trust)
+        return np.nan, np.full(weights.size, np.nan)
+    coefs = least_squares(outcome * np.sqrt(trust), rows * np.sqrt(trust))
+
+    # Step 2: refit with weights from the residuals. The outcome's own would cut off some effect.
+    psi_slope = 1.0
     if problem.resistant:
-        # Weights from the outcome's own size would cut off a part of the effect.
-        z = np.divide(
-            outcome - coefs @ rows, root * problem.scale[horizon:], where=used, out=0 * root
-        )
+        z = np.zeros(weights.size)
+        z[used] = (outcome - coefs @ rows)[used] / (weights * problem.scale[horizon:])[used]
         z /= robust_scale(z[used], problem.ties, constants.scale) or 1.0
-        trust = used * guard.weights(z)
-        slope = max(guard.derivative(z[used]).sum() / trust.sum(), _LEAST_SLOPE)
-        coefs, inverse = _weighted(rows, outcome, trust)
-    white = inverse.T @ rows
+        trust = used * constants.guard.weights(z)
+        psi_slope = max(constants.guard.derivative(z[used]).sum() / trust.sum(), _LEAST_SLOPE)
+        coefs = least_squares(outcome * np.sqrt(trust), rows * np.sqrt(trust))
+
+    # Step 3: find each date's influence, as for HC3 errors.
+    root = orthonormalising(rows * np.sqrt(trust))
+    white = root.T @ rows
     leverage = np.minimum(trust * np.einsum("it,it->t", white, white), 1 - 1e-9)
-    pull = trust * (outcome - coefs @ rows) / (slope * (1 - leverage))
-    return float(coefs[0]), inverse[0] @ white * pull
-
-
-def _weighted(rows: Array, outcome: Array, weights: Array) -> tuple[Array, Array]:
-    root = orthonormalising(rows * np.sqrt(weights))
-    return root @ (root.T @ (rows @ (weights * outcome))), root
+    resid = trust * (outcome - coefs @ rows) / (psi_slope * (1 - leverage))
+    return float(coefs[0]), root[0] @ white * resid

@@ -1,16 +1,16 @@
-"""A series as a follower, whose score is to be predicted, and as a leader, whose news predicts."""
+"""A series as a follower, whose score is to be predicted, and as a leader, whose past predicts."""
 
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import NamedTuple, Self
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from corrtests import _checks
-from corrtests._stats.lagged import date_blocks, zero_filled
-from corrtests._stats.leads.bias import Common, correction
+from corrtests._stats.lagged import date_blocks, lag_view, zero_filled
+from corrtests._stats.leads.bias import OwnLags, bias_correction
 from corrtests._stats.leads.blocked import BlockedBasis
-from corrtests._stats.linear import less, orthonormalising
+from corrtests._stats.linear import basis_of, orthonormalising, residualise
 from corrtests._stats.normalised import third_moment
 from corrtests._typing import Array
 
@@ -18,136 +18,165 @@ NO_LAGS = np.empty(0)
 
 
 class Follower(NamedTuple):
-    """Every series here is zero on the dates that are not predicted."""
+    """The left side of the regression. Each series is zero on the dates that are not predicted."""
 
     score: Array
-    """What its regressors leave of the score."""
+    """The residuals of the score on its own regressors, with any correction of bias."""
     variance: Array
-    """Each date's, allowing for the fitted coefficients."""
+    """Each date's variance of the score, allowing for the fitted coefficients."""
     basis: Array
     """Orthonormal rows that span the regressors."""
     predicted: Array
-    same: Array
-    """Rows that are taken out of a leader's score on every date: the last value, and the score."""
+    """One on the dates that are tested."""
+    innovation: Array
+    """The series' own innovation, on every date that has one. A leader is residualised on it."""
+    last_value: Array
+    """Likewise its first own lag: one row, or none if its model has no lags."""
     moments: tuple[Array, Array]
+    """The score's `third_moment`."""
     blocked: BlockedBasis | None = None
     """Takes the place of a `basis` that is too large to keep."""
 
+    def basis_by_dates(self) -> Iterable[tuple[slice, Array]]:
+        """Return spans of dates that cover the sample, each with its part of the basis."""
+        return self.blocked or [(slice(0, self.score.size), self.basis)]
+
+    def residualise(self, values: Array) -> Array:
+        """Return the residuals on its regressors of series that are zero where it is."""
+        return self.blocked.residualise(values) if self.blocked else residualise(values, self.basis)
+
 
 class Leader(NamedTuple):
-    """Every series here is zero in gaps."""
+    """What the predictors are made from. Every series here is zero in gaps."""
 
-    rows: Array
-    """The score, the dates that are present, and an orthonormal basis of the score's regressors."""
-    dynamics: tuple[Array, Array]
-    """The AR coefficients that turn its news into the series as modelled, and into its level."""
-    reversions: float
-    """n (1 - root), which is small if it is persistent, and infinite if it has no lags."""
+    score: Array
+    """The residuals of the score on its own regressors."""
+    present: Array
+    """One, or zero in a gap."""
+    basis: Array
+    """Orthonormal rows that span those regressors."""
+    level_ar: Array = NO_LAGS
+    """The AR coefficients that turn its innovations into its level."""
+    modelled_ar: Array = NO_LAGS
+    """Those that turn them into the series as modelled: its change, if it is differenced."""
     volatility: Array = NO_LAGS
     """In the tails: rows, known a date before, that foretell the size of its moves."""
 
     @property
-    def score(self) -> Array:
-        """What its regressors leave of the score."""
-        return np.asarray(self.rows[0])
+    def reversions(self) -> float:
+        """Return n (1 - root): small if it is persistent, and infinite if it has no lags."""
+        if not self.level_ar.size:
+            return np.inf
+        return float(self.present.sum() * (1 - self.level_ar.sum()))
 
-    @property
+
+class Leaders:
+    """Series that are tested against the same followers. Each `width` in a row are one group."""
+
+    def __init__(self, each: Sequence[Leader], width: int = 1) -> None:
+        self.each = each
+        self.width = width
+        self._lag_products: dict[int, Array] = {}
+
+    @cached_property
     def present(self) -> Array:
-        """One, or zero in a gap."""
-        return np.asarray(self.rows[1])
+        """The dates that each has, as [leader, date]."""
+        return np.array([leader.present for leader in self.each])
 
+    @cached_property
+    def reversions(self) -> Array:
+        """Those of each leader."""
+        return np.array([leader.reversions for leader in self.each])
 
-class Leaders(NamedTuple):
-    """Leaders with their arrays end to end, so that one compiled loop can run through them."""
-
-    each: Sequence[Leader]
-    rows: Array
-    dynamics: Array
-    starts: Array
-    """For each leader, and one more: where its rows start, and each of its two dynamics."""
-
-    @classmethod
-    def of(cls, each: Sequence[Leader]) -> Self:
-        """Join them. A single one, which may be very long, is not copied."""
-        rows = each[0].rows if len(each) == 1 else np.vstack([leader.rows for leader in each])
-        dynamics = [part for leader in each for part in leader.dynamics]
-        heights = accumulate((len(leader.rows) for leader in each), initial=0)
-        sizes = [*accumulate(map(len, dynamics), initial=0), 0]
-        starts = np.array([*zip(heights, sizes[::2], sizes[1::2], strict=True)], np.int64)
-        return cls(each, rows, np.concatenate(dynamics), starts)
-
-
-class Exposed(NamedTuple):
-    """A follower in its lower tail. Each leader's volatility enters its scale, and so its hits."""
-
-    z: Array
-    """The residuals over a scale from its own past and the controls'; zero in gaps."""
-    variance: Array
-    """Each date's variance of a hit, over their mean."""
-    basis: Array
-    predicted: Array
-    same: Array
-    sizes: Array
-    """The bounded |z| over their mean, to which a scale is fitted."""
-    share: float
-    tick: float
-    leeway: float
-    """The most by which a leader can move the log of the scale."""
+    def lag_products(self, reach: int) -> Array:
+        """Return the sums of products among each score's lags, as [leader, lag, lag]."""
+        if reach not in self._lag_products:
+            sums = np.zeros((len(self.each), reach, reach))
+            for leader, total in zip(self.each, sums, strict=True):
+                lags = lag_view(leader.score, reach)[1:]
+                for dates in date_blocks(leader.score.size, reach):
+                    block = np.ascontiguousarray(lags[:, dates])
+                    total += block @ block.T
+            self._lag_products[reach] = sums
+        return self._lag_products[reach]
 
 
 def as_follower(
     score: Array,
     settled: Array,
-    rows: Array,
-    same: Array,
+    regressors: Array,
+    innovation: Array,
     *,
     robust: bool = True,
-    ar: Array = NO_LAGS,
-    common: Common | None = None,
-    lags: Array | None = None,
+    own_lags: OwnLags | None = None,
+    score_lags: Sequence[Array] = (),
 ) -> Follower:
-    """Regress a score on `rows`, over the `settled` dates.
+    """Residualise a score on its own regressors.
 
-    If the first rows are the series' own lags in the score's units, `ar` has their coefficients.
-    A kernel test's `lags` are regressors too. They are a view, which is copied only if it is small.
+    Parameters
+    ----------
+    score
+        NaN in gaps.
+    settled
+        The dates that may be predicted.
+    regressors
+        As [regressor, date], in the score's units.
+    innovation
+        The same series' score as a leader.
+    robust
+        Whether each date has a variance of its own, or all have the same.
+    own_lags
+        If the first regressors are the series' own lags, their coefficients.
+    score_lags
+        More regressors, as views of lags, which are copied only if they are small.
     """
-    predicted = 1.0 * (settled & (score == score))
-    parts, count = [rows] if lags is None else [lags, rows], predicted.sum()
-    last, size, blocked = rows[: min(ar.size, 1)], sum(map(len, parts)), None
+    predicted = 1.0 * (settled & ~np.isnan(score))
     score = zero_filled(score) * predicted
-    if lags is not None and len([*date_blocks(score.size, size)]) > 1:
+    parts = [*score_lags, regressors]
+    count = sum(map(len, parts))
+    blocked = None
+    if len(score_lags) and len([*date_blocks(score.size, count)]) > 1:
         blocked = BlockedBasis(parts, predicted)
-        score, basis = blocked.less(score), rows[:0]
+        basis = regressors[:0]
+        score = blocked.residualise(score)
     else:
-        rows = (rows if lags is None else np.vstack(parts)) * predicted
-        root = orthonormalising(rows)
-        basis = root.T @ rows
-        score = less(score, basis)
-    free = max(count - size - 1, 1)
-    variance = score**2 * count / free if robust else predicted * (score @ score) / free
+        design = np.vstack(parts)
+        design *= predicted
+        root = orthonormalising(design)
+        basis = root.T @ design
+        score = residualise(score, basis)
+
+    nobs = predicted.sum()
+    df_resid = max(nobs - count - 1, 1)
+    mean_square = score @ score / df_resid
+    variance = score**2 * nobs / df_resid if robust else mean_square * predicted
     moments = third_moment(score)
-    same = np.vstack([last, zero_filled(same)])
-    if ar.size:
-        score = score + score @ score / free * correction(root, basis, ar, common) * predicted
-    return Follower(score, variance, basis, predicted, same, moments, blocked)
+    last_value = regressors[:0]
+    if own_lags is not None and own_lags.ar.size:
+        score = score + mean_square * bias_correction(root, basis, own_lags) * predicted
+        last_value = regressors[:1].copy()
+    innovation = zero_filled(innovation)
+    return Follower(score, variance, basis, predicted, innovation, last_value, moments, blocked)
+
+
+def as_leader(score: Array, regressors: Array | None = None, **fields: Array) -> Leader:
+    """Residualise a score on what the leader's own model used, and on the controls' scores.
+
+    Parameters
+    ----------
+    score
+        NaN in gaps.
+    regressors
+        As [regressor, date], in the score's units.
+    **fields
+        The optional fields of `Leader`.
+    """
+    present = 1.0 * ~np.isnan(score)
+    basis = np.empty((0, score.size)) if regressors is None else basis_of(regressors * present)
+    return Leader(residualise(zero_filled(score), basis), present, basis, **fields)
 
 
 def stack_lags(lags: Sequence[Array], *others: Array) -> Array:
     """Copy views of lags into one array with `others`, if a regression on them fits in memory."""
     _checks.memory(f"A test of causality at {len(lags[0]):,} lags", 4 * sum(a.size for a in lags))
     return np.vstack([*lags, *others])
-
-
-def as_leader(
-    score: Array, rows: Array | None = None, dynamics: tuple[Array, Array] = (NO_LAGS, NO_LAGS)
-) -> Leader:
-    """Regress a score on `rows`: what the leader's own model used, and the controls' surprises."""
-    present, score = 1.0 * (score == score), zero_filled(score)
-    rows = np.empty((0, score.size)) if rows is None else rows * present
-    root = orthonormalising(rows)
-    stacked = np.empty((2 + root.shape[1], score.size))
-    rows = np.matmul(root.T, rows, out=stacked[2:])
-    stacked[0], stacked[1] = less(score, rows), present
-    ar = dynamics[1]
-    reversions = float(present.sum() * (1 - ar.sum())) if ar.size else np.inf
-    return Leader(stacked, dynamics, reversions)

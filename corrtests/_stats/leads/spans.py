@@ -1,5 +1,6 @@
 """From the windows that a search found to dates: episodes of a link, and its changes."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from corrtests._typing import Array
 
 
 class Episode(NamedTuple):
-    """Tested dates from `start` to before `stop`, and the instrument that showed the link."""
+    """Tested dates from `start` to before `stop`, and the predictor that showed the link."""
 
     start: int
     stop: int
-    instrument: int
+    predictor: int
     corr: float
     pvalue: float
 
@@ -25,79 +26,117 @@ class Change(NamedTuple):
     date: int
     lower: int
     upper: int
-    instrument: int
+    predictor: int
     before: float
     after: float
+
+
+class Span(NamedTuple):
+    """Tested dates from `start` to before `stop`."""
+
+    start: int
+    stop: int
+
+    def moved(self, end: str, date: int) -> "Span":
+        """Return the span with its "start" or its "stop" on another date."""
+        return self._replace(**{end: int(date)})
 
 
 def episodes(scan: Scan, null: Array, alpha: float, stable: bool) -> list[Episode]:
     """Take the best significant window, date its ends, and repeat on the dates that are left.
 
-    A `stable` link has the whole sample as its one episode, if that is significant and about as
-    clear as the best window.
+    Parameters
+    ----------
+    scan, null
+        The search for a link, and its statistic under random signs.
+    alpha
+        The chance of any false episode.
+    stable
+        Whether no change was found. The whole sample is then the one episode, if it is significant
+        and about as clear as the best window.
     """
-    found: list[Episode] = []
-    free, whole = np.ones(scan.starts.size, dtype=bool), scan.stops - scan.starts == scan.size
+    whole = scan.stops - scan.starts == scan.size
     merit = scan.merits[scan.best(whole)]
-    rivals = merit > scan.statistic - _drop(scan.rule.snap)
-    throughout = stable and rivals and resample_pvalue(merit, null) < alpha
+    as_clear = merit > scan.statistic - _drop(scan.rule.snap)
+    throughout = stable and as_clear and resample_pvalue(merit, null) < alpha
+
+    found: list[Episode] = []
+    free = np.ones(scan.starts.size, dtype=bool)
     while free.any():
-        k, j = scan.best(whole if throughout else free)
-        if not (p := resample_pvalue(scan.merits[k, j], null)) < alpha:
+        k, window = scan.best(whole if throughout else free)
+        pvalue = resample_pvalue(scan.merits[k, window], null)
+        if not pvalue < alpha:
             break
-        start, stop = int(scan.starts[j]), int(scan.stops[j])
+        span = Span(int(scan.starts[window]), int(scan.stops[window]))
         if not throughout:
-            low = max((each.stop for each in found if each.stop <= start), default=0)
-            high = min((each.start for each in found if each.start >= stop), default=scan.size)
-            start, stop = _dated(scan, k, start, stop, low, high)
-        found.append(Episode(start, stop, k, scan.link.corr(k, slice(start, stop)), p))
-        free &= (scan.stops <= start) | (scan.starts >= stop)
-        free[j] = False
+            earliest = max((each.stop for each in found if each.stop <= span.start), default=0)
+            later = (each.start for each in found if each.start >= span.stop)
+            span = _dated(scan, k, span, Span(earliest, min(later, default=scan.size)))
+        found.append(Episode(*span, k, scan.link.corr(k, slice(*span)), pvalue))
+        free &= (scan.stops <= span.start) | (scan.starts >= span.stop)
+        free[window] = False
     return sorted(found)
 
 
 def changes(scan: Scan, alpha: float) -> list[Change]:
     """Date the ends of the window that differs most from the rest: one change, or two."""
-    k, j = scan.best()
-    ends, least = [int(scan.starts[j]), int(scan.stops[j])], scan.rule.shortest
-    inner, intervals = [side for side in (0, 1) if 0 < ends[side] < scan.size], {}
-    for side in inner * scan.rule.turns:
-        dates, squares = _profile(scan, k, ends, side, least, scan.size - least)
-        ends[side] = int(dates[squares.argmax()])
-        intervals[side] = dates[squares >= squares.max() - _drop(alpha)][[0, -1]].tolist()
-    cuts = [0, *(ends[side] for side in inner), scan.size]
-    corr = [scan.link.corr(k, slice(*cuts[i : i + 2])) for i in range(len(cuts) - 1)]
+    k, window = scan.best()
+    span = Span(int(scan.starts[window]), int(scan.stops[window]))
+    room = Span(scan.rule.shortest, scan.size - scan.rule.shortest)
+    inner = [end for end in Span._fields if 0 < getattr(span, end) < scan.size]
+    intervals = {}
+    for end in inner * scan.rule.turns:
+        dates, squares = _profile(scan, k, span, end, room)
+        span = span.moved(end, dates[squares.argmax()])
+        likely = dates[squares >= squares.max() - _drop(alpha)]
+        intervals[end] = Span(int(likely[0]), int(likely[-1]))
+    cuts = [0, *(getattr(span, end) for end in inner), scan.size]
+    corr = [scan.link.corr(k, slice(*between)) for between in pairwise(cuts)]
     return [
-        Change(ends[side], intervals[side][0], intervals[side][1], k, corr[i], corr[i + 1])
-        for i, side in enumerate(inner)
+        Change(getattr(span, end), *intervals[end], k, corr[i], corr[i + 1])
+        for i, end in enumerate(inner)
     ]
 
 
-def _dated(scan: Scan, k: int, start: int, stop: int, low: int, high: int) -> tuple[int, int]:
-    """Move the ends of a window, between `low` and `high`, to the median of their likelihood.
+def _dated(scan: Scan, k: int, span: Span, room: Span) -> Span:
+    """Move each end of a window to the median of its likelihood.
 
     That is nearer to the true date than the peak, which noise moves about.
+
+    Parameters
+    ----------
+    scan, k, span, room
+        As in `_profile`.
     """
-    ends = [start, stop]
-    for side in (0, 1) * scan.rule.turns:
-        dates, squares = _profile(scan, k, ends, side, low, high)
+    for end in Span._fields * scan.rule.turns:
+        dates, squares = _profile(scan, k, span, end, room)
         likelihood = np.cumsum(np.exp((squares - squares.max()) / 2))
-        best, limit = int(np.searchsorted(likelihood, likelihood[-1] / 2)), -side
+        median = int(np.searchsorted(likelihood, likelihood[-1] / 2))
+        limit = 0 if end == "start" else -1
         near = abs(dates[squares.argmax()] - dates[limit]) <= scan.block
         reaches = near and squares[limit] > squares.max() - _drop(scan.rule.snap)
-        ends[side] = int(dates[limit if reaches else best])
-    return ends[0], ends[1]
+        span = span.moved(end, dates[limit if reaches else median])
+    return span
 
 
-def _profile(
-    scan: Scan, k: int, ends: list[int], side: int, low: int, high: int
-) -> tuple[Array, Array]:
-    """Return the dates that one end may move to, and z^2 at each."""
-    (start, stop), least = ends, scan.rule.shortest
-    if side:
-        dates = np.arange(min(start + least, stop), max(high, stop) + 1)
+def _profile(scan: Scan, k: int, span: Span, end: str, room: Span) -> tuple[Array, Array]:
+    """Return the dates that one end of a window may move to, and z^2 at each.
+
+    Parameters
+    ----------
+    scan, k
+        The search, and the position of the predictor.
+    span, end
+        The window, and which of "start" and "stop" moves.
+    room
+        The dates that the window must stay within.
+    """
+    start, stop = span
+    shortest = scan.rule.shortest
+    if end == "stop":
+        dates = np.arange(min(start + shortest, stop), max(room.stop, stop) + 1)
         return dates, scan.squares(k, start, dates)
-    dates = np.arange(min(low, start), max(stop - least, start) + 1)
+    dates = np.arange(min(room.start, start), max(stop - shortest, start) + 1)
     return dates, scan.squares(k, dates, stop)
 
 

@@ -41,7 +41,7 @@ def standardise(values: Array) -> Array:
 def whiten(values: Array) -> Array:
     """Return uncorrelated combinations of the columns, with mean 0 and variance 1. Gaps stay."""
     z = standardise(values)
-    complete = z[~np.isnan(z[:, 0])]
+    complete = z[~np.isnan(z).any(axis=1)]
     return z @ inverse_root(complete.T @ complete / len(complete))
 
 

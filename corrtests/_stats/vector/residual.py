@@ -6,7 +6,13 @@ from corrtests import _checks
 from corrtests._stats.correlogram import Correlogram, Sides, inflation
 from corrtests._stats.hypothesis import LagTests, chi2_sf
 from corrtests._stats.lagged import lagged_sums, zero_filled
-from corrtests._stats.normalised import Variances, block_statistic
+from corrtests._stats.normalised import (
+    Variances,
+    block_statistic,
+    joint_statistic,
+    standard_error,
+    third_moment,
+)
 from corrtests._stats.vector.blocks import Pairs, cross_sums, paired, standardise, whiten
 from corrtests._typing import Array
 
@@ -16,13 +22,15 @@ class ResidualTests:
 
     Under robust `variances`, the covariance of a lag's products is estimated from those products.
     Otherwise it is that of independent groups, which gives the multivariate Haugh statistic.
+    Refined ones start from the statistic that each pair of columns has by itself.
     """
 
     def __init__(self, x: Sides, y: Sides, variances: Variances) -> None:
-        self._groups, self._variances = (x, y), variances._replace(refined=False)
+        self._groups, self._variances = (x, y), variances
         self._present = ~np.isnan(x.same[:, 0]), ~np.isnan(y.same[:, 0])
+        prepared = standardise if variances.refined else whiten
         self._white = {
-            sign: [zero_filled(whiten(values)) for values in x.facing(y, sign)]
+            sign: [zero_filled(prepared(values)) for values in x.facing(y, sign)]
             for sign in (-1, 0, 1)
         }
         self.size = self._white[0][0].shape[1] * self._white[0][1].shape[1]
@@ -37,17 +45,27 @@ class ResidualTests:
             work = 4.0 * lags.size * self.length * (self.size + 10) ** 2
             _checks.work(f"The robust test over {lags.size:,} lags", work)
             for lag in set(lags.tolist()) - set(self._known):
-                a, b = self._white[np.sign(lag)]
-                a, b = paired(a, b, lag)
-                self._known[lag] = block_statistic(
-                    a.T, b.T, self._variances.constants, self._inflation
-                )
+                self._known[lag] = self._robust_statistic(lag)
             statistic, df = map(np.array, zip(*(self._known[lag] for lag in lags), strict=True))
         else:
             count, (a, b) = self.count(lags), self._white[0]
             squares = np.sum(cross_sums(a, b, lags) ** 2, axis=(1, 2)) / self._inflation
             statistic, df = squares / np.maximum(count, 1), self.size * (count > 0)
         return LagTests(np.where(df > 0, statistic, np.nan), df)
+
+    def _robust_statistic(self, lag: int) -> tuple[float, int]:
+        constants = self._variances.constants
+        whole_a, whole_b = self._white[np.sign(lag)]
+        a, b = paired(whole_a, whole_b, lag)
+        if not self._variances.refined:
+            return block_statistic(a.T, b.T, constants, self._inflation)
+        terms = a.T[:, None] * b.T
+        sums = terms.sum(axis=-1)
+        squares = terms**2
+        moments = third_moment(whole_a.T[:, None]), third_moment(whole_b.T)
+        variance = squares.sum(axis=-1) * self._inflation
+        z = sums / standard_error(sums, variance, constants, moments, np.sum(squares**2, axis=-1))
+        return joint_statistic(terms.reshape(sums.size, -1), sums.ravel(), z.ravel(), constants)
 
     def share(self, lags: Array) -> Array:
         """Return the number of pairs at each lag, over the number of observations."""
@@ -77,7 +95,9 @@ class ResidualTests:
 
 def clearly_autocorrelated(scores: Array, lags: int, variances: Variances) -> bool:
     """Say whether a group's own autocorrelation is both beyond chance and enough to matter."""
-    tests = ResidualTests(Sides(scores), Sides(scores), variances._replace(robust=False))
+    tests = ResidualTests(
+        Sides(scores), Sides(scores), variances._replace(robust=False, refined=False)
+    )
     statistic, df, _ = tests.by_lag(np.arange(1, lags + 1))
     total, width = np.nansum(statistic), scores.shape[1]
     return bool(total - df.sum() > 0.1 * width * tests.nobs and chi2_sf(total, df.sum()) < 1e-6)

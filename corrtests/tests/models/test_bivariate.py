@@ -66,8 +66,11 @@ def test_swapping_mirrors_and_units_change_nothing(options, seed):
     expected = pvalues(fit(x, y))
     assert ((expected > 0) & (expected <= 1)).all()
     assert_allclose(pvalues(fit(y, x), mirror=True), expected, atol=1e-10)
-    assert_allclose(pvalues(fit(x * 1e-8, y * 1e8)), expected, atol=1e-6)
-    assert_allclose(pvalues(fit(x + 1e6, y)), expected, atol=1e-6)
+    assert_allclose(pvalues(fit(x * 2.0**-27, y * 2.0**27)), expected, atol=1e-6)
+    # Other units are rounded. A rank fit ends where two residuals tie, so rounding orders those.
+    slack = 1 / len(x) if options.get("estimator") == "rank" else 1e-6
+    assert_allclose(pvalues(fit(x * 1e-8, y * 1e8)), expected, atol=slack)
+    assert_allclose(pvalues(fit(x + 1e6, y)), expected, atol=slack)
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)

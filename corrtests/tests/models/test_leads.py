@@ -50,11 +50,7 @@ def test_a_slow_lead_is_found_through_the_level():
 
 def test_the_reach_follows_the_sample_the_frequency_and_the_user():
     def reach(n, freq, **options):
-        return (
-            ct.BivariateIndependence(*led(0, n=n, freq=freq))
-            .fit(**options)
-            ._leads.instruments.reach
-        )
+        return ct.BivariateIndependence(*led(0, n=n, freq=freq)).fit(**options)._leads.test.reach
 
     assert [reach(300, "MS"), reach(60, "MS"), reach(120, "QS"), reach(400, "W")] == [
         24,
@@ -228,7 +224,7 @@ def test_past_falls_do_not_foretell_the_same_date_scores_of_a_long_skewed_series
     noise = (8 - np.random.default_rng(0).chisquare(8, (60_000, 2))) / 4
     data = simulate.garch(noise, alpha=0.03, gamma=0.24, beta=0.8, shared=True)
     scored = ct.BivariateIndependence(*data.T).fit()._scored[0]
-    z = np.clip(np.nan_to_num(scored._past[0]), -5, 5)
+    z = np.clip(np.nan_to_num(scored.past.z), -5, 5)
     products = np.nan_to_num(scored.same) * lfilter([0, 1], [1, -0.8], z * abs(z))
     assert abs(products.sum()) < np.linalg.norm(products)
 

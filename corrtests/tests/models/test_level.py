@@ -1,6 +1,7 @@
 """Quick slices of the validation studies. Bounds are about three standard errors wide."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -127,38 +128,46 @@ def test_the_normal_null_is_centred_when_there_are_gaps():
     assert rates(test, design, 600).between(0.035, 0.1).all()
 
 
-def rare_events(rng):
-    return tuple(1.0 * (rng.random((2, 240)) < 0.08))
+def rare_events(rng, copied=0.0):
+    """With the chance `copied`, x takes y's last value."""
+    x, y = 1.0 * (rng.random((2, 240)) < 0.08)
+    return np.where(rng.random(240) < copied, np.roll(y, 1), x), y
 
 
 def test_rare_events_of_one_sign():
     def test(x, y):
-        res, table = ct.BivariateIndependence(x, y).fit(), np.column_stack([x, y])
+        res = ct.BivariateIndependence(x, y).fit()
+        in_turn = np.column_stack([np.roll(y, 1), x])
         return {
             "headline": res,
             "lead": res.test_causality().loc["y->x", "pvalue"],
-            "serial": ct.SerialCorrelation(x).fit(),
-            "matrix": ct.CorrelationMatrix(table).fit().pvalues.iloc[0, 1],
-            "groups": ct.MultivariateIndependence(x[:, None], y[:, None]).fit(),
+            "serial": ct.SerialCorrelation(in_turn.ravel()).fit(),
+            "matrix": ct.CorrelationMatrix(in_turn).fit().pvalues.iloc[0, 1],
+            "groups": ct.MultivariateIndependence(np.c_[x, x[::-1]], y[:, None]).fit(),
         }
 
     assert (rates(test, rare_events, 60) < 0.12).all()
+    assert (rates(test, partial(rare_events, copied=0.7), 20) > 0.7).all()
 
 
-def test_no_spillover_between_series_that_seldom_move():
+def test_spillover_between_series_that_seldom_move():
     def test(x, y):
         return ct.BivariateIndependence(x, y).fit().test_causality(moment="variance")
 
-    def design(rng):
-        return tuple(rng.normal(size=(2, 1000)) * (rng.random((2, 1000)) < 0.1))
+    def design(rng, spillover=0.0):
+        y = rng.normal(size=1000) * (rng.random(1000) < 0.1)
+        moves = rng.random(1000) < 0.1 + spillover * np.roll(y != 0, 1)
+        return rng.normal(size=1000) * moves, y
 
     assert (rates(test, design, 60) < 0.15).all()
+    assert rates(test, partial(design, spillover=0.5), 20)["y->x"] > 0.7
 
 
 @pytest.mark.parametrize("trouble", ["outliers in a group", "gaps under dalla"])
 def test_a_value_that_only_the_leader_has_seen_makes_no_lead(trouble):
-    def design(rng):
-        x, y = simulate.varma(simulate.innovations(3000, 2, corr=0.9, rng=rng), ar=0.85).T
+    def design(rng, lead=0.0):
+        noise = simulate.innovations(3000, 2, corr=0.9, rng=rng)
+        x, y = simulate.varma(noise, ar=[[0.85 - lead, lead], [0, 0.85]]).T
         spoiled = np.nan if "gaps" in trouble else x + rng.choice([-10, 10], x.size)
         return np.where(rng.random(x.size) < 0.04, spoiled, x), y
 
@@ -169,7 +178,8 @@ def test_a_value_that_only_the_leader_has_seen_makes_no_lead(trouble):
             res = ct.MultivariateIndependence(x[:, None], y[:, None]).fit()
         return res.test_causality()
 
-    assert rates(test, design, 150)["y->x"] < 0.13
+    assert 0.01 < rates(test, design, 150)["y->x"] < 0.13
+    assert rates(test, partial(design, lead=0.25), 20)["y->x"] > 0.7
 
 
 def test_one_outlier_does_not_shrink_standard_errors():
@@ -205,8 +215,12 @@ def test_a_wild_scale_leaves_lag_0_its_level_and_both_directions_a_p_value():
 
 
 def test_skewed_white_noise_whose_volatility_rises_after_falls():
-    def design(rng):
+    def design(rng, ar=0.0):
         noise = -simulate.innovations(10_000, distribution="chi2", df=8, rng=rng)
-        return simulate.garch(noise, alpha=0.03, gamma=0.24)
+        return simulate.varma(simulate.garch(noise, alpha=0.03, gamma=0.24), ar=ar)
 
-    assert (rates(lambda x: ct.SerialCorrelation(x).fit(), design, 100) < 0.15).all()
+    def test(x):
+        return ct.SerialCorrelation(x).fit()
+
+    assert rates(test, design, 100).between(0.01, 0.15).all()
+    assert (rates(test, partial(design, ar=0.1), 20) > 0.7).all()

@@ -48,7 +48,7 @@ def test_the_early_lags_written_out(crashes):
     res = ct.BivariateIndependence(crashes[0][:600], crashes[1][:600], (0, 0)).fit()
     rule, sides = res._settings.constants.tails, []
     for scored in res._scored:
-        z, scale = scored._past
+        z, scale = scored.past
         bounded, state, rows = np.clip(z, -5, 5), np.array([scale[0] ** 2] * 2 + [0]), []
         for value, h in zip(bounded, scale, strict=True):
             rows.append([*np.log(state[:2]), state[2]])
@@ -56,14 +56,14 @@ def test_the_early_lags_written_out(crashes):
             state = state + (1 - np.array([0.75, 0.93, 0.8])) * (new - state)
         own, size = np.vstack([np.ones(600), np.log(scale), np.transpose(rows)]), abs(bounded)
         factor = np.exp(size / size.mean() - left(size / size.mean(), own) - 1)
-        z, own = z / factor, np.vstack([own, scored.model.likely / (scale * factor)])
+        z, own = z / factor, np.vstack([own, scored.model.doubtful / (scale * factor)])
         sides.append((z, own, 1.0 * (z <= np.quantile(z, 0.05))))
     (z, own, x_hits), (_, other, y_hits) = sides
     rows, size = np.vstack([own, other[2:5]]), np.minimum(abs(z), 5)
     z = z / np.exp(np.clip((left(size, own) - left(size, rows)) / size.mean(), -0.5, 0.5))
     found, news = 1.0 * (z <= np.quantile(z, 0.05)), left(y_hits, [np.ones(600), x_hits])
     score, share = left(found, rows), found.mean()
-    causality = res._causality(res._instruments(), Moment("tail"))
+    causality = res._causality(res._lead_test(), Moment("tail"))
     for lag in range(1, 5):
         w = np.append(np.zeros(lag), news[:-lag])
         error = np.sqrt(score @ score / (600 - len(rows)) * np.sum(left(w, rows) ** 2))

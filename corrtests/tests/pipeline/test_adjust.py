@@ -59,7 +59,7 @@ def test_a_fixed_season_is_the_regression_on_dummies():
     x = np.random.default_rng(0).uniform(-1, 1, N) + np.tile(np.arange(12.0), 20)
     found = adjust("x", x, np.empty((0, N)), None, removal_for(MONTHS, "auto", True))
     expected = x - pd.Series(x).groupby(T % 12).transform("mean")
-    assert found.removed == ("a season of 12 months",)
+    assert found.removed == ["a season of 12 months"]
     assert_allclose(found.values - found.values.mean(), expected, atol=0.12)
 
 

@@ -7,7 +7,6 @@ from numpy.testing import assert_array_equal
 import corrtests as ct
 from corrtests import simulate
 from corrtests._pipeline.equation import mended, select
-from corrtests._stats.leads.instruments import Adaptive
 
 N = 3000
 SHOCKS = simulate.stochastic_volatility(simulate.innovations(N, rng=0), rng=1)
@@ -38,5 +37,5 @@ def test_the_true_coefficient_is_left_alone():
 def test_selection_takes_the_rows_that_matter_and_no_copy_of_one():
     rows = np.random.default_rng(0).standard_normal((7, 500))
     candidates = np.vstack([rows[1:], 2 * rows[3]])
-    chosen = select(rows[0] + rows[3] + 0.5 * rows[5], np.ones((1, 500)), candidates, Adaptive())
+    chosen = select(rows[0] + rows[3] + 0.5 * rows[5], np.ones((1, 500)), candidates, 2.5)
     assert chosen in ([2, 4], [6, 4])

@@ -51,7 +51,8 @@ def examples():
         ).fit(),
         "matrix": ct.CorrelationMatrix(data, (1, 0)).fit(),
         "screen": screen,
-        "groups-residual": groups.fit(nlags=2),
+        "groups-equations": groups.fit(nlags=2),
+        "groups-residual": groups.fit("classical", nlags=2),
         "groups-correlation": groups.fit("correlation", nlags=2, rng=0),
         "groups-product": groups.fit("product", nlags=2),
     }

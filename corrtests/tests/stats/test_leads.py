@@ -3,20 +3,26 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal, stats
+from scipy import linalg, signal, stats
 
+from corrtests._stats import lagged
 from corrtests._stats.constants import CONSTANTS
 from corrtests._stats.hypothesis import cauchy_combination, two_sided
-from corrtests._stats.kernels import KERNELS
-from corrtests._stats.lagged import lag_view, zero_filled
-from corrtests._stats.leads.instruments import Adaptive, kernel_instruments
-from corrtests._stats.leads.roles import as_follower, as_leader
-from corrtests._stats.leads.tests import block_test, pair_tests
-from corrtests._stats.normalised import Variances
+from corrtests._stats.lagged import autoregress, fading_sums, lag_view, zero_filled
+from corrtests._stats.leads.adaptive import AdaptiveTest
+from corrtests._stats.leads.bias import OwnLags
+from corrtests._stats.leads.engine import lead_test
+from corrtests._stats.leads.kernel import KernelTest
+from corrtests._stats.leads.products import residualised
+from corrtests._stats.leads.roles import Leaders, as_follower, as_leader
+from corrtests._stats.linear import added_basis, basis_of
+from corrtests._stats.normalised import Variances, third_moment
 from corrtests.tests import literal
+from corrtests.tests.literal_default import predictors, through
 
 N = 400
 ALL = np.ones(N, bool)
+PLAIN = Variances(True, False, CONSTANTS)
 
 
 @pytest.fixture(params=["complete", "gaps"])
@@ -29,80 +35,89 @@ def scores(request):
     return values
 
 
-def on_own_lags(score, robust):
-    return as_follower(score, ALL, lag_view(zero_filled(score), 5)[1:], score, robust=robust)
+def on_own_lags(score, robust=True):
+    lags = [lag_view(zero_filled(score), 5)[1:]]
+    return as_follower(score, ALL, np.empty((0, N)), score, robust=robust, score_lags=lags)
 
 
+@pytest.mark.parametrize("blocked", [False, True])
 @pytest.mark.parametrize("robust", [True, False])
-def test_the_kernel_test(scores, robust):
-    followers, leaders = [on_own_lags(s, robust) for s in scores], [*map(as_leader, scores[1:])]
-    options = kernel_instruments(5, KERNELS["bartlett"]), Variances(robust, False, CONSTANTS)
-    found = pair_tests(followers, leaders, *options).statistic
-    for follower, leader in [(0, 1), (0, 2), (2, 1)]:
-        expected = literal.lead_statistic(scores[follower], scores[leader], 5, robust)
-        assert_allclose(found[follower, leader - 1], expected, 1e-9)
-    if not robust:
-        assert_allclose(block_test(followers[:1], leaders[:1], *options).statistic, found[0, 0])
+def test_the_kernel_test(scores, robust, blocked, monkeypatch):
+    if blocked:
+        monkeypatch.setattr(lagged, "_BLOCK_FLOATS", 1)
+    follower, leaders = on_own_lags(scores[0], robust), Leaders([*map(as_leader, scores[1:])])
+    assert bool(follower.blocked) == blocked
+    found = lead_test([follower], leaders, KernelTest(5), Variances(robust, False, CONSTANTS))
+    expected = [literal.lead_statistic(scores[0], leader, 5, robust) for leader in scores[1:]]
+    assert_allclose(found.statistic, expected, 1e-9)
 
 
-def left(values, *rows):
-    design = np.column_stack(rows)
-    return values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+def test_a_block_is_walds_statistic_with_the_products_own_covariance(scores):
+    follower, leaders = on_own_lags(scores[0]), Leaders([*map(as_leader, scores[1:])], width=2)
+    found = lead_test([follower], leaders, KernelTest(1), PLAIN)
+    past = np.array([lag_view(each.score, 1)[1] for each in leaders.each])
+    terms = follower.score * follower.residualise(past * follower.predicted)
+    n, sums, cov = follower.predicted.sum(), terms.sum(axis=1), terms @ terms.T
+    wald = sums @ np.linalg.solve(cov, sums) * (n - 6) / n
+    size = np.sqrt(np.diag(cov))
+    white = np.linalg.solve(linalg.sqrtm(cov / np.outer(size, size)), terms / size[:, None])
+    stretch = (1 - white[0] ** 2 @ white[1] ** 2) ** -0.5
+    assert_allclose(found.pvalue, stats.chi2.sf(2 + stretch * (wald - 2), 2), 1e-7)
 
 
-def filtered(values, ar, lag):
-    return signal.lfilter([0] * lag + [1], np.append(1, -np.array(ar)), values)
+def test_the_compiled_sums_are_the_sums_of_the_products_by_date():
+    n, test = 2500, AdaptiveTest()
+    rng = np.random.default_rng(0)
+    a, b, extra = rng.standard_normal((3, n))
+    follower = as_follower(a, rng.random(n) < 0.9, np.array([np.ones(n), extra]), a)
+    products = test.products([follower], Leaders([as_leader(b, level_ar=np.array([0.7]))]))
+    sums, variance = products.sums(follower, np.zeros(test.lags.size, bool))
+    w, v = np.array(products.predictors(0)), follower.variance
+    plain = [w @ follower.score, w**2 @ follower.predicted, w**2 @ v, w**3 @ v, w**4 @ v**2]
+    for found, expected in zip(sums, [*plain, w @ follower.basis.T], strict=False):
+        assert_allclose(found[0], expected, 1e-9, 1e-9)
+    by_date = residualised(w, follower)
+    assert_allclose(by_date @ follower.score, sums.products[0])
+    assert_allclose(by_date**2 @ v, variance[0])
 
 
-@pytest.mark.parametrize("feedback", [0, 0.5])
-def test_the_adaptive_test(scores, feedback):
-    a, b, extra = np.nan_to_num(scores)
-    b = b + feedback * filtered(a, [], 3)
-    rows, ar, rule = np.array([np.ones(N), extra]), np.array([0.6, 0.2]), Adaptive()
-    instruments = rule.instruments()
-    follower, leader = as_follower(a, ALL, rows, a), as_leader(b, rows[:1], (ar[:1], ar))
-    found = pair_tests([follower], [leader], instruments, Variances(True, False, CONSTANTS))
-    filters = [[], ar[:1], ar, *([decay] for decay in instruments.decays)]
-    tried, known, z = list(zip(instruments.path, instruments.lag, strict=True)), [a, rows[0]], []
-    for path, lag in tried:
-        past = filtered(a, filters[path], lag)
-        products = past * (b - b.mean())
-        entry = {0: 3, 1: np.inf, 2: np.inf}.get(path, 2.5)
-        if abs(products.sum()) > entry * np.linalg.norm(products):
-            known.append(past)
-    assert len(known) > 2 or not feedback
-    news, score = left(b, *known), left(a, *rows)
-    for path, lag in tried:
-        w = filtered(news, filters[path], lag)
-        squares = w**2 * (1 - 2 / N) if path == 0 and lag > 4 else left(w, *rows) ** 2
-        z.append(score @ w / np.sqrt(score**2 @ squares * N / (N - 3)))
-    assert_allclose(found.z[0, 0], z, 1e-9)
-    p = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.99)
-    cauchy = stats.cauchy.sf(instruments.weight @ stats.cauchy.isf(p))
-    assert_allclose(found.pvalue, 1 - (1 - cauchy) ** 1.1)
-    assert_allclose(stats.chi2.sf(found.statistic, 1), found.pvalue)
+@pytest.mark.parametrize("order", [0, 1, 8, 13])
+def test_the_compiled_filters_are_scipys(order):
+    x, ar = np.random.default_rng(0).standard_normal(50), np.linspace(0.2, -0.1, order)
+    assert_allclose(autoregress(x, ar), through(ar, x))
+    assert_allclose(fading_sums(x, order / 14), through([order / 14], x))
+
+
+def test_the_compiled_basis_and_moments_are_numpys():
+    rows = np.random.default_rng(0).exponential(size=(4, 50))
+    dates = 1.0 * (np.arange(50) % 7 > 0)
+    first = basis_of(rows[:2] * dates)
+    added = added_basis(first, np.array([rows[2], rows[0] + rows[2], rows[3]]), dates)
+    both, expected = np.vstack([first, added]), np.linalg.qr((rows * dates).T)[0]
+    assert_allclose(both.T @ both, expected @ expected.T, atol=1e-10)
+    assert not added[1].any()
+    kept = rows[0, dates > 0]
+    deviation = np.sqrt(np.mean(kept**2))
+    assert_allclose(third_moment(rows[0] * dates), [np.mean(kept**3) / deviation**3, deviation])
 
 
 def test_a_season_that_left_both_series_is_not_taken_out_of_late_lags_again():
-    n, period, instruments = 260, 52, Adaptive().instruments()
+    n, period, z = 260, 52, []
     rows = np.tile(np.eye(period), n // period)
-    variances, z = Variances(True, False, CONSTANTS), []
     for a, b in np.random.default_rng(0).standard_normal((100, 2, n)):
-        roles = [as_follower(a, np.ones(n, bool), rows, a)], [as_leader(b, rows)]
-        z.append(pair_tests(*roles, instruments, variances).z[0, 0, 4:24])
+        roles = [as_follower(a, np.ones(n, bool), rows, a)], Leaders([as_leader(b, rows)])
+        z.append(lead_test(*roles, AdaptiveTest(), PLAIN).z[0, 4:24])
     assert_allclose(np.var(z), 1, atol=0.08)
 
 
 @pytest.mark.parametrize("root", [0.0, 0.95])
 def test_the_combined_pvalue_is_calibrated_for_normal_statistics(root):
-    rule, rng = Adaptive(), np.random.default_rng(0)
-    instruments = rule.instruments()
-    decays = np.array([0, root, root, *instruments.decays])[instruments.path, None]
-    ahead = np.arange(1, 121) - instruments.lag[:, None]
-    weights = np.where(ahead >= 0, decays ** np.maximum(ahead, 0), 0)
-    z = rng.standard_normal((40_000, 120)) @ weights.T / np.linalg.norm(weights, axis=1)
-    p = rule.combine(two_sided(z), instruments.weight)
-    assert_allclose([np.mean(p < 0.05), np.mean(p < 0.01)], [0.05, 0.01], 0.15)
+    test = AdaptiveTest()
+    responses = np.array([each[3] for each in predictors(np.eye(120)[0], 24, [root], [root])])
+    z = np.random.default_rng(0).standard_normal((100_000, 120)) @ responses.T
+    p = test.pvalue(two_sided(z / np.linalg.norm(responses, axis=1)), test.weights)
+    assert_allclose(np.mean(p < 0.05), 0.05, 0.08)
+    assert_allclose(np.mean(p < 0.01), 0.01, 0.15)
 
 
 def test_one_tiny_pvalue_pays_only_its_weight():
@@ -118,8 +133,8 @@ def test_the_bias_of_an_ar1_root_is_given_back():
         x = signal.lfilter([1], [1, -0.6], e)
         rows = np.array([x[:-1], np.ones(N)])
         plain, mended = (
-            as_follower(e[1:], ALL, rows, e[1:], ar=ar).score
-            for ar in (np.empty(0), np.array([0.6]))
+            as_follower(e[1:], ALL, rows, e[1:], own_lags=own_lags).score
+            for own_lags in (None, OwnLags(np.array([0.6])))
         )
         slopes.append(np.polyfit(x[:-1], plain - mended, 1)[0])
     assert_allclose(N * np.mean(slopes), 1 + 2 * 0.6, 0.06)

@@ -25,7 +25,7 @@ def literal_statistic(scan, link, terms, sizes, signs):
     """Follow docs/methods/over-time.md, one window at a time."""
     changing, n, merits = sizes is not None, link.rows.size, []
     for k, p in enumerate(terms):
-        pooled, own = link.score**2 + link.instruments[k] ** 2, RULE.own_shares[changing]
+        pooled, own = link.score**2 + link.predictors[k] ** 2, RULE.own_shares[changing]
         variance = own * p**2 + (1 - own) * pooled * (p @ p) / pooled.sum()
         for start, stop in zip(scan.starts, scan.stops, strict=True):
             inside, share = (np.arange(n) >= start) & (np.arange(n) < stop), (stop - start) / n
@@ -40,7 +40,7 @@ def literal_statistic(scan, link, terms, sizes, signs):
 def test_the_statistic_and_its_draws_match_a_literal_search(changing):
     link = make_link()
     sizes = link.correlation_sizes() if changing else None
-    terms = link.centred(sizes) if changing else link.score * link.instruments
+    terms = link.centred(sizes) if changing else link.score * link.predictors
     scan = Scan(link, RULE, CONSTANTS, sizes)
     assert scan.statistic == pytest.approx(literal_statistic(scan, link, terms, sizes, 1))
     shape = -(-scan.size // scan.block), scan.block, RULE.batch
@@ -51,7 +51,7 @@ def test_the_statistic_and_its_draws_match_a_literal_search(changing):
 
 def test_centred_products_of_one_lag_are_the_influence_of_the_correlation():
     link = make_link()
-    a, w = link.score, link.instruments[0]
+    a, w = link.score, link.predictors[0]
     terms = link.centred(link.correlation_sizes())
     np.testing.assert_allclose(
         terms[0], a * w - a @ w / (a @ a + w @ w) * (a * a + w * w), atol=1e-12

@@ -3,6 +3,8 @@
 import numpy as np
 
 from corrtests._estimators.arma.pilot import Pilot, default_max_ar, regress
+from corrtests._stats.detectors.spikes import despike
+from corrtests._stats.detectors.unit_root import DickeyFuller, kpss
 from corrtests._stats.scale import quantile, robust_scale
 from corrtests._typing import Array
 
@@ -13,16 +15,7 @@ MAX_D = 2
 
 _KPSS = 0.463  # The 5% point (Kwiatkowski, Phillips, Schmidt and Shin 1992).
 _DICKEY_FULLER = 14.1  # The 5% point of n (1 - rho) with a mean (Fuller 1976).
-_WINDOW = 7  # A running median of 7 passes over three bad values in a row.
-_SPIKE = 3.0  # In scales of the changes: 4.2 standard deviations of white noise.
-
-
-def despike(x: Array) -> Array:
-    """Return a series without gaps with its spikes at the running median, as Hampel's filter."""
-    from scipy.ndimage import median_filter
-
-    around = median_filter(x, _WINDOW, mode="mirror")
-    return np.where(np.abs(x - around) > _SPIKE * robust_scale(np.diff(x)), around, x)
+_LEAST_SHORT_RUN = 0.1  # With a second unit root that factor is zero, give or take its noise.
 
 
 def clipped(x: Array) -> Array:
@@ -43,7 +36,7 @@ def choose_d(x: Array) -> int:
     root. Either alone would difference many stationary series: the first persistent ones, and
     the second short ones.
     """
-    x = x[x == x]
+    x = x[~np.isnan(x)]
     if not _drifts(clipped(x)):
         return 0
     x = despike(x)
@@ -56,16 +49,18 @@ def choose_d(x: Array) -> int:
 
 def _drifts(z: Array) -> bool:
     """Apply the KPSS test, with the short window 3 sqrt(n) / 13 that favours its power."""
-    z, window = z - z.mean(), int(3 * np.sqrt(z.size) / 13) + 1
-    path, sums = np.cumsum(z), np.convolve(z, np.ones(window))
-    return bool(path @ path * window > _KPSS * z.size * (sums @ sums))
+    window = int(3 * np.sqrt(z.size) / 13) + 1
+    moving_sums = np.convolve(z - z.mean(), np.ones(window))
+    long_run_variance = moving_sums @ moving_sums / (window * z.size)  # With Bartlett's weights.
+    return kpss(z, float(long_run_variance)) > _KPSS
 
 
 def _has_unit_root(x: Array) -> bool:
     """Apply the augmented test to the coefficient. A t would take a slowing trend for a return."""
+    x = x / (x.std() or 1.0)
     # One lag more than AIC's, or a negative MA term would often pass for a return to the mean.
-    pilot = autoregressions(x / (x.std() or 1.0))
-    ar = pilot.ar(min(int(pilot.criteria("aic").argmin()) + 1, pilot.order))
-    # With a second unit root this factor is zero, give or take its noise.
-    short_run = max(1 + float(np.arange(ar.size) @ ar), 0.1)
-    return bool(x.size * (1 - ar.sum()) < _DICKEY_FULLER * short_run)
+    fits = autoregressions(x)
+    lags = min(int(fits.criteria("aic").argmin()) + 1, fits.order)
+    regression = DickeyFuller(x, 1.0 * (np.arange(x.size) >= fits.order), lags)
+    short_run = max(1 - regression.short_run_slopes().sum(), _LEAST_SHORT_RUN)
+    return bool(regression.reversions / short_run < _DICKEY_FULLER)

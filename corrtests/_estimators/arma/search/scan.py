@@ -13,6 +13,8 @@ from corrtests._estimators.arma.cleaning import volatility
 from corrtests._estimators.arma.rule import RULE
 from corrtests._estimators.arma.search.smoother import VAGUE, Smoother, best_runs
 from corrtests._estimators.arma.spec import ArmaSpec
+from corrtests._stats.detectors.shift import step_gains
+from corrtests._stats.detectors.spikes import bridge
 from corrtests._stats.scale import quantile
 from corrtests._typing import Array
 
@@ -54,14 +56,6 @@ class Scan(NamedTuple):
 def price(count: float) -> float:
     """Return the squared t from which one of `count` dates stands out: 3.9 squared at 200."""
     return float(special.ndtri(_FALSE_ALARMS / 2 / count)) ** 2
-
-
-def bridge(x: Array, unknown: Array) -> Array:
-    """Return x with straight lines across the unknown values."""
-    if not unknown.any():
-        return x
-    rows = np.arange(x.size)
-    return np.asarray(np.interp(rows, rows[~unknown], x[~unknown]))
 
 
 def scan(y: Array, design: Array, ties: Array, spec: ArmaSpec, coefs: Array, open_: Array) -> Scan:
@@ -174,12 +168,12 @@ def _regress(smoother: Smoother, y: Array, design: Array, shifts: list[int]) -> 
     weighted = errors[1:] * smoother.weight
     # What the differences remove of a regressor has only the weight of the vague start.
     moments = weighted @ errors[1:].T
-    inverse = np.linalg.inv(moments + np.diag(1e-10 * moments.diagonal() + 1e-9))
+    root = np.linalg.inv(np.linalg.cholesky(moments + np.diag(1e-10 * moments.diagonal() + 1e-9)))
+    inverse = root.T @ root
     beta = inverse @ (weighted @ errors[0])
     scores[0] -= beta @ scores[1:]
-    tails = np.cumsum(scores[:, ::-1], axis=1)[:, ::-1]
-    left = smoother.step - np.einsum("it,it->t", inverse @ tails[1:], tails[1:])
-    gain = tails[0] ** 2 / np.where(left > 1e-4 * smoother.step + 100 / VAGUE, left, np.inf)
+    backwards, sizes = scores[:, ::-1], smoother.step[::-1]
+    gain = step_gains(backwards[0], sizes, root @ backwards[1:], 1e-4 * sizes + 100 / VAGUE)[::-1]
     evidence = (beta**2 / inverse.diagonal())[len(design) :]
     return _Fit(y, beta, errors[0] - beta @ errors[1:], scores[0], gain, evidence)
 

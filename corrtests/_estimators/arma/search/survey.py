@@ -13,17 +13,18 @@ from corrtests._estimators.arma.ls import deviance, fit_roughly
 from corrtests._estimators.arma.problem import Problem
 from corrtests._estimators.arma.regression import Standardised, first_redundant, standardise
 from corrtests._estimators.arma.rule import RULE
-from corrtests._estimators.arma.search.differences import autoregressions, choose_d, despike
+from corrtests._estimators.arma.search.differences import autoregressions, choose_d
 from corrtests._estimators.arma.search.order import first_guess
 from corrtests._estimators.arma.search.scan import (
     MARGIN,
     SHORTEST_SHIFT,
     Scan,
-    bridge,
     price,
     scan,
 )
 from corrtests._estimators.arma.spec import ArmaSpec
+from corrtests._stats.detectors.shift import step_gains
+from corrtests._stats.detectors.spikes import despike
 from corrtests._stats.scale import robust_scale, tie_share, tied
 from corrtests._typing import Array
 
@@ -31,7 +32,7 @@ _ROUNDS = 4  # Of scanning and refitting. The second seldom differs from the thi
 _TOLERANCE = 0.01  # Of a refit: a tenth of a usual standard error.
 # What a shift costs more in a stationary model, as a unit root could be the cause: the 5% point of
 # Perron and Vogelsang (1992) is a squared t of about 20.
-_WANDERING = 4.0
+_UNIT_ROOT_PRICE = 4.0
 _ROUGH_STEPS = 4  # The scan finds any further ones, once the model no longer rests on these.
 _ROUGH_PRICE = 0.6  # Of a shift's price, since rough steps lack their best dates and sizes.
 
@@ -84,7 +85,7 @@ def survey(y: Array, exog: Array | None = None, period: int = 0, *, shifts: bool
         spec = ArmaSpec((1, 1, 1), "n", seasonal=(0, 1, 1, period))
         found = series.search(spec, first_guess(spec))
     else:
-        spec, found = series.search_plain(despike(bridge(x, gaps)))
+        spec, found = series.search_plain(despike(x))
 
     unit *= first.unit
     sizes = found.beta[found.beta.size - len(found.shifts) :]
@@ -156,7 +157,7 @@ class _Series(NamedTuple):
         if not spec.period:
             # Without the shifts, the series may need a longer memory than with them.
             rest = spec.difference(found.filled - self.explained(spec, found, False))
-            pilot, cost = autoregressions(rest), cost + _WANDERING * (not spec.differences)
+            pilot, cost = autoregressions(rest), cost + _UNIT_ROOT_PRICE * (not spec.differences)
             coefs = np.append(coefs, np.zeros(max(pilot.best_ar().size - coefs.size, 0) + 1))
             spec = spec.with_order(coefs.size, 0)
         best, coefs = self._refit(spec, coefs, found, kept)
@@ -200,8 +201,8 @@ def _key(found: Scan) -> tuple[set[int], ...]:
 
 def _best_step(x: Array) -> tuple[float, int]:
     """Return the largest fall in the sum of squares that one step brings, and the step's row."""
-    before = np.arange(1, x.size)
-    gain = np.cumsum(x - x.mean())[:-1] ** 2 * x.size / (before * (x.size - before))
+    constant = np.full((1, x.size), x.size**-0.5)
+    gain = step_gains(x - x.mean(), np.arange(1, x.size + 1), constant)[:-1]
     gain[: SHORTEST_SHIFT - 1] = gain[max(x.size - SHORTEST_SHIFT, 0) :] = 0.0
     return (float(gain.max()), int(gain.argmax()) + 1) if gain.size else (0.0, 0)
 

@@ -1,0 +1,149 @@
+"""The adaptive test of a lead: short, late and slow predictors, of which the strongest decides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from corrtests._records import saved
+from corrtests._stats.constants import Constants, TailRule
+from corrtests._stats.hits import one_sided
+from corrtests._stats.hypothesis import cauchy_combination, sidak, squared_z
+from corrtests._stats.kernels import default_lags
+from corrtests._stats.leads import predictors
+from corrtests._stats.leads.innovations import innovation_of, same_date_rows
+from corrtests._stats.leads.interface import Combined, Evidence, Known, LeadTest
+from corrtests._stats.leads.predictors import FadingSum, Innovation, Predictor, Wording
+from corrtests._stats.leads.products import Products
+from corrtests._stats.leads.roles import Leaders, as_leader
+from corrtests._typing import Array
+
+KEYS = """reach table longest_sum largest_pvalue excess persistent feedback_t variance_lags
+    early few_regressors one_sided"""
+
+
+@saved("adaptive-test", KEYS)
+@dataclass(frozen=True)
+class AdaptiveTest(LeadTest):
+    """Each predictor has its own p-value, and Cauchy's rule combines them."""
+
+    reach: int = 24
+    """Two years of months, or a month of days. `fitted_to` adapts it to a sample."""
+    table: tuple[tuple[Any, ...], ...] = predictors.DEFAULT
+    longest_sum: float = 2.5
+    """A sum is left out if its mean lag exceeds this many times the reach."""
+    largest_pvalue: float = 0.99
+    """Larger ones count as this, or a sum that happens to be zero would veto all the others."""
+    excess: float = 1.1
+    """Cauchy's p-value is about this factor too small, for normal z that correlate as ours do."""
+    persistent: float = 100.0
+    """Of n (1 - root). Above it, what a leader holds of a follower's past biases z by under 0.3."""
+    feedback_t: tuple[float, float] = (3.0, 2.5)
+    """The |t| at which a follower's single lag, or a sum of them, leaves a persistent leader."""
+    variance_lags: int = 3
+    """In a test in variance, the follower's own lags. GARCH has taken the rest."""
+    early: int = 4
+    """Up to this lag, a leader that follows holds the follower's innovations, which are regressors.
+
+    Of a later one the regressors explain no more than chance gives. Taking that for granted moves
+    hardly any p-value, and halves the work of summing.
+    """
+    few_regressors: float = 0.02
+    """Per date. With more, which are mostly a season, late lags are residualised as well."""
+    one_sided: bool = False
+    """Whether only a positive slope counts, as in a tail."""
+
+    searches = True
+
+    def fitted_to(self, nobs: int, period: int | None) -> Self:
+        """Reach a season and a lag, or three years of quarters, but only a fifth of the sample."""
+        wanted = 12 if period == 4 else max(self.reach, (period or 0) + 1)
+        wanted = max(wanted, default_lags(nobs))
+        return replace(self, reach=max(min(wanted, nobs // 5), 1))
+
+    def in_a_tail(self, rule: TailRule) -> Self:
+        """Ask whether extremes become likelier, and leave out the long sums."""
+        return replace(self, longest_sum=rule.longest_sum, excess=rule.excess, one_sided=True)
+
+    @cached_property
+    def predictors(self) -> Sequence[Predictor]:
+        """Those of the table that suit the reach, with weights that sum to 1."""
+        tried = predictors.from_table(self.table, self.reach)
+        tried = [each for each in tried if each.memory <= self.longest_sum * self.reach]
+        total = sum(each.weight for each in tried)
+        return [replace(each, weight=each.weight / total) for each in tried]
+
+    @property
+    def description(self) -> str:
+        """What it tries beside the single lags."""
+        return "and slow leads"
+
+    def words(self, best: int, wording: Wording) -> str:
+        """Return the words of the strongest predictor."""
+        return self.predictors[best].words(wording)
+
+    def score_lags(self, moment: str) -> int:
+        """Few or none, since the leader's innovations are free of the follower's."""
+        return self.variance_lags if moment == "variance" else 0
+
+    def fewest_dates(self, length: int, constants: Constants) -> int:
+        """As for a kernel test's usual lags. A longer reach brings no further regressor."""
+        return constants.dates_per_lag * min(self.reach, default_lags(length, constants))
+
+    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Sequence[Array]:
+        """Residualise each leader on the followers' present, and on their past if that leads it."""
+        same_date = same_date_rows(followers)
+        known = [same_date] * len(leaders.each)
+        for follower in followers:
+            for i, rows in self._feedback(follower, leaders).items():
+                known[i] = np.vstack([known[i], rows])
+        return list(map(innovation_of, leaders.each, known))
+
+    def _feedback(self, follower: Known, leaders: Leaders) -> dict[int, Array]:
+        """Return, by position of a persistent leader, the follower's predictors that lead it.
+
+        They would pile up in that leader just as the follower's innovation of the same date does.
+        """
+        persistent = np.flatnonzero(leaders.reversions <= self.persistent)
+        if not persistent.size:
+            return {}
+        as_leading = Leaders([as_leader(follower.innovation)])
+        past = np.array(Products(self.layout, as_leading, [follower.innovation]).predictors(0))
+        scores = np.array([leaders.each[i].score for i in persistent.tolist()])
+        t = scores @ past.T / np.sqrt(scores**2 @ past.T**2 + 1e-300)
+        limits = dict(zip((Innovation, FadingSum), self.feedback_t, strict=True))
+        limit = np.array([limits.get(type(each), np.inf) for each in self.predictors])
+        return {int(i): past[clear] for i, clear in zip(persistent, np.abs(t) > limit, strict=True)}
+
+    def late(self, regressors: int, nobs: float) -> Array:
+        """Mark the single lags after the early ones, if the regressors are few."""
+        few = regressors / max(nobs, 1) <= self.few_regressors
+        return few & self._single & (self.lags > self.early)
+
+    @cached_property
+    def _single(self) -> Array:
+        return np.array([isinstance(each, Innovation) for each in self.predictors])
+
+    def chi_squares(self, z: Array) -> tuple[Array, Array]:
+        """Take one side or both."""
+        return one_sided(z) if self.one_sided else super().chi_squares(z)
+
+    def pvalue(self, pvalues: Array, weights: Array) -> Array:
+        """Return one p-value for those along the last axis."""
+        return sidak(cauchy_combination(pvalues, weights, self.largest_pvalue), self.excess)
+
+    def combine(self, evidence: Evidence, leaders: Leaders, constants: Constants) -> Combined:
+        """Combine the p-values. The statistic is the chi-square(1) value of the result.
+
+        Parameters
+        ----------
+        evidence, leaders, constants
+            As in `LeadTest.combine`. Cauchy's rule needs only the first.
+        """
+        pvalue = self.pvalue(evidence.pvalues, self.weights)
+        statistic = np.where(pvalue < 1e-300, evidence.squares.max(axis=-1), squared_z(pvalue))
+        # A sum that holds a lead at one lag can have more weight, and must not take its place.
+        best = (evidence.squares + np.log(self.weights)).argmax(axis=-1)
+        return Combined(statistic, pvalue, best)

@@ -1,0 +1,167 @@
+"""The predictors that a test of leads tries: what each is made of, its weight, and its words.
+
+To add one, write a subclass of `Predictor`, name it in `KINDS`, and give it a row in `DEFAULT`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+from corrtests._stats.lagged import autoregress, fading_sums
+from corrtests._stats.leads.roles import Leader
+from corrtests._typing import Array
+
+
+class Wording(NamedTuple):
+    """What a predictor needs to describe a lead."""
+
+    span: Callable[[int], str]
+    """Spells a number of dates, as in "3 months"."""
+    lag: Callable[[int], str]
+    """Spells one lag: the same, or "lag 3" where rows have no dates."""
+    persistent: bool
+    """Whether the leader's value differs much from its last innovation."""
+
+
+@dataclass(frozen=True)
+class Predictor(ABC):
+    """A series that is made from the leader, taken `lag` dates before the follower's score."""
+
+    name: ClassVar[str]
+    lag: int
+    weight: float
+    """Its share of the test's size. Halving it costs about eight points of power against it."""
+
+    @abstractmethod
+    def column(self, innovations: Array, leader: Leader) -> Array:
+        """Return its value on each date, before the lag. That must use no later innovation."""
+
+    def words(self, wording: Wording) -> str:
+        """Say how the leader leads, if this predictor has the strongest evidence."""
+        return f"most clearly at {wording.lag(self.lag)}"
+
+    def last_lag(self, reach: int, persistent: bool = False) -> int:
+        """Return the last lag that it draws on much, in a test of this reach."""
+        return self.lag
+
+    @property
+    def memory(self) -> float:
+        """The mean number of dates that it sums over. A test leaves out sums that are too long."""
+        return 0.0
+
+    def within(self, reach: int) -> list["Predictor"]:
+        """Return what this row of the table stands for in a test of this reach."""
+        return [self] if self.lag <= reach else []
+
+
+class Innovation(Predictor):
+    """The leader's innovation at one lag."""
+
+    name = "innovation"
+
+    def column(self, innovations: Array, leader: Leader) -> Array:
+        """Return the innovations themselves."""
+        return innovations
+
+
+class LaterInnovations(Innovation):
+    """The innovation at each lag from `lag` to the reach. They share the weight equally."""
+
+    name = "later innovations"
+
+    def within(self, reach: int) -> list[Predictor]:
+        """Return one predictor for each of those lags."""
+        lags = range(self.lag, reach + 1)
+        return [Innovation(lag, self.weight / len(lags)) for lag in lags]
+
+
+class Level(Predictor):
+    """The leader's level, as in Granger's test: as slow or as cyclical as the leader is."""
+
+    name = "level"
+
+    def column(self, innovations: Array, leader: Leader) -> Array:
+        """Rebuild the level from the innovations, through the leader's own autoregression."""
+        return autoregress(innovations, leader.level_ar)
+
+    def words(self, wording: Wording) -> str:
+        """Speak of the level only if that is much more than the innovation."""
+        if not wording.persistent:
+            return super().words(wording)
+        if self.lag == 1:
+            return "through its recent level"
+        return f"through its level {wording.span(self.lag)} earlier"
+
+    def last_lag(self, reach: int, persistent: bool = False) -> int:
+        """A persistent level holds every lag."""
+        return reach if persistent else self.lag
+
+
+class AsModelled(Level):
+    """The leader as its model has it: its change if it is differenced, and else its level."""
+
+    name = "as modelled"
+
+    def column(self, innovations: Array, leader: Leader) -> Array:
+        """Rebuild it from the innovations."""
+        return autoregress(innovations, leader.modelled_ar)
+
+
+@dataclass(frozen=True)
+class FadingSum(Predictor):
+    """The sum of the innovations from `lag` back, each `decay` times as heavy as the next."""
+
+    name = "fading sum"
+    decay: float
+
+    def column(self, innovations: Array, leader: Leader) -> Array:
+        """Return the running sums."""
+        return fading_sums(innovations, self.decay)
+
+    def words(self, wording: Wording) -> str:
+        """Give the dates that the sum covers."""
+        last = wording.span(self.last_lag(self.lag))
+        if self.lag == 1:
+            return f"through its recent level: its moves over about {last}"
+        return f"through its moves from about {self.lag} to {last} earlier"
+
+    def last_lag(self, reach: int, persistent: bool = False) -> int:
+        """By this lag the weights have faded to a seventh."""
+        return self.lag + round(2 * self.memory) - 1
+
+    @property
+    def memory(self) -> float:
+        """The mean lag of geometric weights."""
+        return 1 / (1 - self.decay)
+
+
+KINDS: dict[str, type[Predictor]] = {
+    kind.name: kind for kind in (Innovation, LaterInnovations, Level, AsModelled, FadingSum)
+}
+
+DEFAULT: tuple[tuple[Any, ...], ...] = (
+    # Name, lag, weight, and any further field. Results save this table, so a name keeps its
+    # meaning for good. The weights were chosen on the designs of benchmarks/leads.py.
+    ("innovation", 1, 0.12),
+    ("innovation", 2, 0.025),
+    ("innovation", 3, 0.015),
+    ("later innovations", 4, 0.18),
+    ("as modelled", 1, 0.06),
+    ("level", 1, 0.21),
+    ("level", 6, 0.015),
+    ("level", 12, 0.015),
+    # A sum with any other decay correlates above 0.9 with one of these.
+    ("fading sum", 1, 0.03, 0.5),
+    ("fading sum", 1, 0.04, 0.8),
+    ("fading sum", 1, 0.11, 0.93),
+    ("fading sum", 1, 0.12, 0.98),
+    ("fading sum", 4, 0.02, 0.8),
+    ("fading sum", 9, 0.03, 0.9),
+)
+
+
+def from_table(table: Sequence[Sequence[Any]], reach: int) -> list[Predictor]:
+    """Return the predictors of a table such as `DEFAULT` that start within `reach`."""
+    rows = [KINDS[name](*fields) for name, *fields in table]
+    return [predictor for row in rows for predictor in row.within(reach)]

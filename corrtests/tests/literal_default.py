@@ -1,0 +1,224 @@
+"""The default test of "y leads x", slowly, as docs/methods/default.md gives it.
+
+It starts from each series' own model (a `Whitened`), and uses nothing else of the library.
+Regressors are columns here, and every projection is a least-squares fit.
+"""
+
+from types import SimpleNamespace
+
+import numpy as np
+from scipy import linalg, signal, stats
+
+
+def lag(x, k):
+    return np.r_[np.zeros(k), x[: len(x) - k]]
+
+
+def residual(y, columns):
+    design = np.column_stack(columns)
+    return y - design @ np.linalg.lstsq(design, y, rcond=1e-9)[0]
+
+
+def through(ar, innovations):
+    return signal.lfilter([1], np.r_[1, -np.asarray(ar)], innovations)
+
+
+def stable(ar):
+    roots = np.roots(np.r_[1, -ar])
+    if abs(roots).max(initial=0) < 1:
+        return ar
+    return -np.poly((1 - 1e-9) * roots / np.maximum(abs(roots), 1)).real[1:]
+
+
+# Scores.
+
+
+def past_scale(u):
+    overall, normal = np.nanmedian(abs(u)) / stats.norm.ppf(0.75), np.sqrt(2 / np.pi)
+
+    def mean_size(bound, clip, skip):
+        total, count, scale = 3 * normal * overall, 3, []
+        for size, limit in zip(abs(u), bound, strict=True):
+            scale.append((total / normal + 0.05 * overall) / (count + 0.05))
+            if size <= skip * limit:
+                total, count = 0.93 * total + min(size, clip * limit), 0.93 * count + 1
+        return np.array(scale)
+
+    return mean_size(mean_size(np.full(len(u), overall), 4, np.inf), 3, 4.5)
+
+
+def standardise(u):
+    u = u - np.nanmedian(u)
+    h = past_scale(u)
+    ordinary = abs(u) < 8 * h
+    terms = (u / h**2)[ordinary]
+    t_squared = terms.sum() ** 2 / (terms @ terms)
+    u = u - max(1 - 2 / t_squared, 0) * np.average(u[ordinary], weights=h[ordinary] ** -2)
+    return u / past_scale(u), past_scale(u)
+
+
+def psi(z, bend=3.5):
+    return np.sign(z) * np.maximum(np.minimum(abs(z), 2 * bend - abs(z)), 0)
+
+
+def centred(x):
+    return np.nan_to_num(x - np.nanmean(x))
+
+
+# A series' equation.
+
+
+def robust_t(a, b):
+    return a @ b / np.sqrt(a**2 @ b**2)
+
+
+def far_lags(score):
+    a, reach = centred(score), min(120, len(score) // 4)
+    clear = [k for k in range(1, reach + 1) if abs(robust_t(a, lag(a, k))) > 4]
+    return sorted(clear, key=lambda k: -abs(a @ lag(a, k)))[: reach // 4]
+
+
+def forward_selection(y, columns, candidates):
+    chosen = []
+    while 4 * (len(columns) + len(chosen)) < np.count_nonzero(y):
+        held = columns + [candidates[key] for key in chosen]
+        left = {key: residual(x, held) for key, x in candidates.items()}
+        fresh = [key for key, x in candidates.items() if left[key] @ left[key] > 1e-8 * (x @ x)]
+        t = {key: abs(robust_t(residual(y, held), left[key])) for key in fresh}
+        if max(t.values(), default=0) <= 2.5:
+            break
+        chosen.append(max(t, key=t.get))
+    return chosen
+
+
+def equation(own, controls, reach):
+    """Add the late lags and the controls' lags that matter, and refit up to three times."""
+    u, settled, ar = own.resid, own.settled, own.ar
+    ar = np.zeros(1) if controls and not len(ar) else ar
+    columns = [lag(own.series, k + 1) for k in range(len(ar))] + [np.ones(len(u)), *own.terms]
+    columns += [lag(each.series, 1) for each in controls if each.differences]
+    changes = [each.series - lag(each.series, 1) * each.differences for each in controls]
+    lags = {(i, k): lag(x, k) for i, x in enumerate(changes) for k in range(1, reach + 1)}
+    slopes = {(i, 1): 0.0 for i in range(len(controls))}
+    needed = controls or own.differences or far_lags(psi(standardise(u)[0]))
+    for step in range(3 if needed else 0):
+        z, h = standardise(u)
+        far, used = far_lags(psi(z)), settled & ~np.isnan(z)
+        columns += [lag(np.nan_to_num(psi(z)) * h, k) for k in far]
+        y, weight = np.nan_to_num(psi(z)) * used, used / h
+        held = columns + [lags[key] for key in slopes if step]
+        candidates = {key: x * weight for key, x in lags.items()}
+        new = forward_selection(y, [x * weight for x in held], candidates)
+        slopes = {(i, j): 0.0 for i, k in new for j in (k, k + 1) if j <= reach} | slopes
+        design = np.column_stack(columns + [lags[key] for key in slopes])
+        fit = np.linalg.lstsq(design * weight[:, None], y, rcond=1e-9)[0]
+        u, ar = u - design @ fit, ar + fit[: len(ar)]
+        for (i, k), slope in zip(slopes, fit[len(columns) :], strict=True):
+            slopes[i, k] += slope
+            spread = np.median(abs(lags[i, k])) / stats.norm.ppf(0.75)
+            if abs(slopes[i, k]) * spread > 0.2 * np.median(h):
+                settled = settled & (lag(1.0 * ~controls[i].known, k) == 0)
+        if (step or not controls) and not (new or far):
+            break
+    z, h = standardise(u)
+    columns = [x / h for x in columns + [lags[key] for key in slopes]]
+    ar = stable(ar) if needed else ar
+    present = ~np.isnan(z)
+    return SimpleNamespace(
+        z=z, h=h, ar=ar, columns=columns, present=present, predicted=present & settled
+    )
+
+
+# The test.
+
+
+def predictors(b, reach, level_ar=(), modelled_ar=()):
+    """Return (kind, lag, weight, series) of each."""
+    rows = [("single", k, w, b) for k, w in [(1, 0.12), (2, 0.025), (3, 0.015)]]
+    rows += [("single", k, 0.18 / (reach - 3), b) for k in range(4, reach + 1)]
+    rows += [("level", 1, 0.06, through(modelled_ar, b))]
+    for k, weight in [(1, 0.21), (6, 0.015), (12, 0.015)]:
+        rows.append(("level", k, weight, through(level_ar, b)))
+    sums = [(1, 0.03, 0.5), (1, 0.04, 0.8), (1, 0.11, 0.93), (1, 0.12, 0.98)]
+    for k, weight, decay in [*sums, (4, 0.02, 0.8), (9, 0.03, 0.9)]:
+        if 1 / (1 - decay) <= 2.5 * reach:
+            rows.append(("sum", k, weight, through([decay], b)))
+    return [(kind, k, weight, lag(x, k)) for kind, k, weight, x in rows if k <= reach]
+
+
+def innovations(x, y, doubtful, controls, reach):
+    """Return y's score, residualised on its own regressors, the controls and x."""
+    a = centred(psi(x.z))
+    own = [*y.columns, *(row / y.h for row in doubtful), *(centred(psi(c.z)) for c in controls)]
+    own = [column * y.present for column in own]
+    b = residual(centred(psi(y.z)), own)
+    known = [a, x.columns[0]] if len(x.ar) else [a]
+    if len(y.ar) and y.present.sum() * (1 - y.ar.sum()) <= 100:
+        limits = {"single": 3, "sum": 2.5, "level": np.inf}
+        known += [w for kind, _, _, w in predictors(a, reach) if abs(robust_t(b, w)) > limits[kind]]
+    return residual(b, own + [column * y.present for column in known])
+
+
+def stein(design, estimator, ar):
+    """Return the two vectors whose products with a predictor make the bias of its sum."""
+    n, hat = len(design), design @ np.linalg.pinv(design, 1e-9)
+    through_residual, through_fit = np.zeros((2, n))
+    for k in range(len(ar)):
+        # Element [s, t] is the effect of the innovation of date t on own lag k + 1 of date s.
+        echo = linalg.toeplitz(lag(through(ar, np.eye(n)[0]), k + 1), np.zeros(n))
+        through_residual += (np.eye(n) - hat) @ echo @ estimator[k]
+        through_fit -= np.sum(hat * echo) * estimator[k]
+    return np.array([through_residual, through_fit])
+
+
+def bias_vectors(x, own, controls):
+    design, p = np.column_stack(x.columns) * x.predicted[:, None], len(x.ar)
+    estimator = np.linalg.pinv(design, 1e-9)[:p]
+    alone = stein(design, estimator, x.ar)
+    if not controls:
+        return alone
+    weight = x.predicted / x.h
+    short = np.linalg.pinv(design[:, : p + 1], 1e-9)[:p]
+    short_ar = stable(short @ (own.series * weight))
+    e = residual(own.series * weight, list(design.T))
+    now = residual(e, [*design.T, *(each.series * weight for each in controls)])
+    later = (1 + short_ar @ short_ar) / np.sum(estimator**2, axis=1).max()
+    own_share = min(now @ now, later) / (e @ e)
+    return own_share * alone + (1 - own_share) * stein(design, short, short_ar)
+
+
+def cubes_over_squares(x):
+    return np.sum(x**3) / np.sum(x**2)
+
+
+def lead_pvalue(x_model, y_model, control_models, reach):
+    """Return the p-value, and each predictor's z."""
+    x, y = (equation(each, control_models, reach) for each in (x_model, y_model))
+    controls = [equation(each, [], reach) for each in control_models]
+    n, k = x.predicted.sum(), len(x.columns)
+    regressors = [column * x.predicted for column in x.columns]
+    bend = max(3.5, 4 * (x.present.sum() / 300) ** 0.25)
+    a = residual(centred(psi(x.z, bend)) * x.predicted, regressors)
+    v = a**2 * n / (n - k - 1)
+    b = innovations(x, y, y_model.doubtful, controls, reach)
+    bias = a @ a / (n - k - 1) * bias_vectors(x, x_model, control_models) * x.predicted
+    rank = np.linalg.matrix_rank(np.column_stack(regressors))
+
+    z, weights = [], []
+    modelled_ar = y_model.modelled_ar if y_model.differences else y.ar
+    for kind, distance, weight, w in predictors(b, reach, y.ar, modelled_ar):
+        late = kind == "single" and distance > 4 and rank <= 0.02 * n
+        variance = v @ w**2 * (1 - rank / n) if late else v @ residual(w, regressors) ** 2
+        limit = np.inf if late else np.sqrt(variance)
+        total = a @ w + bias[0] @ w + np.clip(bias[1] @ w, -limit, limit)
+        skew = -2 / 3 * cubes_over_squares(a) * cubes_over_squares(b) * total
+        t = total / np.sqrt(variance + max(skew, -2 / 3 * variance))
+        c = min(v**2 @ w**4 / (v @ w**2) ** 2, 0.5)
+        corrected = t * (1 + c * (1 + 2 * c) / 12 * (min(t**2, 9) - 3 + 2 * c))
+        most = abs(total) / np.sqrt(variance) + 1
+        z.append(np.clip(corrected, -most, most))
+        weights.append(weight)
+
+    pvalues = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.99)
+    cauchy = stats.cauchy.sf(np.average(stats.cauchy.isf(pvalues), weights=weights))
+    return -np.expm1(1.1 * np.log1p(-cauchy)), np.array(z)
