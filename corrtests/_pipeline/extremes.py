@@ -170,7 +170,7 @@ def _fading(values: Array, decay: float, start: float) -> Array:
     start
         The mean before the first value.
     """
-    return np.asarray(fading_sums(np.append(start, (1 - decay) * values), decay))
+    return np.asarray(fading_sums(np.append(start, (1 - decay) * values)[None], decay)[0])
 
 
 def _sizes(z: Array, dates: Array, rule: TailRule) -> Array:

@@ -92,13 +92,21 @@ def autoregress(innovations: Array, ar: Array) -> Array:
 
 
 @Vectorised
-def fading_sums(values: Array, decay: float) -> Array:
-    """Return values[t] + decay values[t - 1] + decay^2 values[t - 2] + ... for one series."""
-    sums = np.empty(values.size)
-    total = 0.0
-    for t in range(values.size):
-        total = values[t] + decay * total
-        sums[t] = total
+def fading_sums(rows: Array, decay: float) -> Array:
+    """Return x[t] + decay x[t - 1] + decay^2 x[t - 2] + ... for each row x."""
+    sums = np.empty(rows.shape)
+    last = len(rows) - 1
+    # Each date waits for the one before, so four rows at a time take no longer than one.
+    for i in range(0, len(rows), 4):
+        j = min(i + 1, last)
+        k = min(i + 2, last)
+        m = min(i + 3, last)
+        a = b = c = d = 0.0
+        for t in range(rows.shape[1]):
+            a = sums[i, t] = rows[i, t] + decay * a
+            b = sums[j, t] = rows[j, t] + decay * b
+            c = sums[k, t] = rows[k, t] + decay * c
+            d = sums[m, t] = rows[m, t] + decay * d
     return sums
 
 

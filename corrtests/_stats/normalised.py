@@ -25,25 +25,26 @@ class Variances(NamedTuple):
 
 def third_moment(values: Array) -> tuple[Array, Array]:
     """Return the skewness and the standard deviation along the last axis; zeros are gaps."""
-    if values.ndim == 1:
-        return _third_moment(np.ascontiguousarray(values))
     rows = np.ascontiguousarray(values, dtype=float).reshape(-1, values.shape[-1])
-    skewness, deviation = np.transpose([_third_moment(row) for row in rows])
-    return skewness.reshape(values.shape[:-1]), deviation.reshape(values.shape[:-1])
+    skewness, deviation = _third_moments(rows).reshape(2, *values.shape[:-1])
+    return skewness, deviation
 
 
 @Vectorised
-def _third_moment(values: Array) -> tuple[float, float]:
-    count = squares = cubes = 0.0
-    for t in range(values.size):
-        value = values[t]
-        count += 1.0 if value != 0 else 0.0
-        squares += value * value
-        cubes += value * value * value
-    if squares == 0:
-        return 0.0, 0.0
-    deviation = (squares / count) ** 0.5
-    return cubes / count / deviation**3, deviation
+def _third_moments(rows: Array) -> Array:
+    moments = np.zeros((2, len(rows)))
+    for i in range(len(rows)):
+        count = squares = cubes = 0.0
+        for t in range(rows.shape[1]):
+            value = rows[i, t]
+            count += 1.0 if value != 0 else 0.0
+            squares += value * value
+            cubes += value * value * value
+        if squares > 0:
+            deviation = (squares / count) ** 0.5
+            moments[0, i] = cubes / count / deviation**3
+            moments[1, i] = deviation
+    return moments
 
 
 def standard_error(

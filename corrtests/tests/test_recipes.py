@@ -35,8 +35,8 @@ def test_a_new_row_in_methods_reaches_every_model(model, monkeypatch):
 class Acceleration(predictors.Predictor):
     name = "acceleration"
 
-    def column(self, innovations, leader):
-        return np.diff(innovations, 2, prepend=[0, 0])
+    def column(self, source):
+        return np.diff(np.pad(source.innovations, [(0, 0), (2, 0)]), 2)
 
     def words(self, wording):
         return "through its acceleration"

@@ -13,7 +13,7 @@ from corrtests._stats.hits import one_sided
 from corrtests._stats.hypothesis import cauchy_combination, sidak, squared_z
 from corrtests._stats.kernels import default_lags
 from corrtests._stats.leads import predictors
-from corrtests._stats.leads.innovations import innovation_of, same_date_rows
+from corrtests._stats.leads.innovations import innovations_of, same_date_rows
 from corrtests._stats.leads.interface import Combined, Evidence, Known, LeadTest
 from corrtests._stats.leads.predictors import FadingSum, Innovation, Predictor, Wording
 from corrtests._stats.leads.products import Products
@@ -92,14 +92,14 @@ class AdaptiveTest(LeadTest):
         """As for a kernel test's usual lags. A longer reach brings no further regressor."""
         return constants.dates_per_lag * min(self.reach, default_lags(length, constants))
 
-    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Sequence[Array]:
+    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Array:
         """Residualise each leader on the followers' present, and on their past if that leads it."""
         same_date = same_date_rows(followers)
         known = [same_date] * len(leaders.each)
         for follower in followers:
             for i, rows in self._feedback(follower, leaders).items():
                 known[i] = np.vstack([known[i], rows])
-        return list(map(innovation_of, leaders.each, known))
+        return innovations_of(leaders.each, known)
 
     def _feedback(self, follower: Known, leaders: Leaders) -> dict[int, Array]:
         """Return, by position of a persistent leader, the follower's predictors that lead it.
@@ -110,7 +110,7 @@ class AdaptiveTest(LeadTest):
         if not persistent.size:
             return {}
         as_leading = Leaders([as_leader(follower.innovation)])
-        past = np.array(Products(self.layout, as_leading, [follower.innovation]).predictors(0))
+        past = np.array(Products(self.layout, as_leading, follower.innovation[None]).predictors(0))
         scores = np.array([leaders.each[i].score for i in persistent.tolist()])
         t = scores @ past.T / np.sqrt(scores**2 @ past.T**2 + 1e-300)
         limits = dict(zip((Innovation, FadingSum), self.feedback_t, strict=True))

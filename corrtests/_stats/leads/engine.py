@@ -109,7 +109,7 @@ def lead_test(
 def _slope_evidence(
     follower: Follower,
     products: Products,
-    skewed: Sequence[Array],
+    skewed: Array,
     test: LeadTest,
     variances: Variances,
 ) -> Single:
@@ -132,7 +132,7 @@ def _slope_evidence(
     sums = _with_bounded_bias(sums, variance, follower, constants)
     moments = None
     if variances.robust:
-        moments = follower.moments, np.transpose([third_moment(each) for each in skewed])[..., None]
+        moments = follower.moments, third_moment(skewed[:, None])
     fourth_powers = sums.fourth_powers if variances.refined else None
     error = standard_error(sums.products, variance, constants, moments, fourth_powers, sums.squares)
     z = zero_filled(sums.products / error)

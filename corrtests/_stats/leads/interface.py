@@ -105,12 +105,12 @@ class LeadTest(ABC):
         """Return the number of its own score's lags that a follower has as regressors."""
 
     @abstractmethod
-    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Sequence[Array]:
+    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Array:
         """Return, for each leader, what its predictors are made from."""
 
     def skewed_part(
         self, products: Products, followers: Sequence[Known], constants: Constants
-    ) -> Sequence[Array]:
+    ) -> Array:
         """Return, for each leader, the series whose skew the products get from it.
 
         Parameters

@@ -43,13 +43,13 @@ class KernelTest(LeadTest):
         """One for each lag of the leader, in every moment."""
         return self.reach
 
-    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Sequence[Array]:
+    def innovations(self, followers: Sequence[Known], leaders: Leaders) -> Array:
         """Return the leaders' scores. The regressors take the follower out of each lag."""
-        return [leader.score for leader in leaders.each]
+        return np.array([leader.score for leader in leaders.each])
 
     def skewed_part(
         self, products: Products, followers: Sequence[Known], constants: Constants
-    ) -> Sequence[Array]:
+    ) -> Array:
         """Return what the follower leaves of each score, or in a published method all of it.
 
         Parameters
@@ -61,7 +61,7 @@ class KernelTest(LeadTest):
             return products.innovations
         known = np.array([follower.innovation for follower in followers])
         leaders = products.leaders.each
-        return [residualise(each.score, basis_of(known * each.present)) for each in leaders]
+        return np.array([residualise(e.score, basis_of(known * e.present)) for e in leaders])
 
     def fewest_dates(self, length: int, constants: Constants) -> int:
         """A few for each regressor."""

@@ -6,11 +6,38 @@ To add one, write a subclass of `Predictor`, name it in `KINDS`, and give it a r
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from corrtests._stats.lagged import autoregress, fading_sums
 from corrtests._stats.leads.roles import Leader
 from corrtests._typing import Array
+
+
+@dataclass
+class Source:
+    """What the predictors of a few leaders are made from. Arrays are [leader, date]."""
+
+    leaders: Sequence[Leader]
+    innovations: Array
+    """Free of the follower's, and zero in gaps."""
+
+    @cached_property
+    def levels(self) -> Array:
+        """Each level, rebuilt from the innovations through the leader's own autoregression."""
+        return self._through([leader.level_ar for leader in self.leaders])
+
+    @property
+    def as_modelled(self) -> Array:
+        """Likewise the change of a leader that is differenced, and the level of any other."""
+        if all(leader.modelled_ar is leader.level_ar for leader in self.leaders):
+            return self.levels
+        return self._through([leader.modelled_ar for leader in self.leaders])
+
+    def _through(self, ar: Sequence[Array]) -> Array:
+        return np.array([autoregress(*each) for each in zip(self.innovations, ar, strict=True)])
 
 
 class Wording(NamedTuple):
@@ -34,8 +61,8 @@ class Predictor(ABC):
     """Its share of the test's size. Halving it costs about eight points of power against it."""
 
     @abstractmethod
-    def column(self, innovations: Array, leader: Leader) -> Array:
-        """Return its value on each date, before the lag. That must use no later innovation."""
+    def column(self, source: Source) -> Array:
+        """Return its values before the lag, as [leader, date]. None may use a later date."""
 
     def words(self, wording: Wording) -> str:
         """Say how the leader leads, if this predictor has the strongest evidence."""
@@ -60,9 +87,9 @@ class Innovation(Predictor):
 
     name = "innovation"
 
-    def column(self, innovations: Array, leader: Leader) -> Array:
+    def column(self, source: Source) -> Array:
         """Return the innovations themselves."""
-        return innovations
+        return source.innovations
 
 
 class LaterInnovations(Innovation):
@@ -81,9 +108,9 @@ class Level(Predictor):
 
     name = "level"
 
-    def column(self, innovations: Array, leader: Leader) -> Array:
-        """Rebuild the level from the innovations, through the leader's own autoregression."""
-        return autoregress(innovations, leader.level_ar)
+    def column(self, source: Source) -> Array:
+        """Return the rebuilt levels."""
+        return source.levels
 
     def words(self, wording: Wording) -> str:
         """Speak of the level only if that is much more than the innovation."""
@@ -103,9 +130,9 @@ class AsModelled(Level):
 
     name = "as modelled"
 
-    def column(self, innovations: Array, leader: Leader) -> Array:
-        """Rebuild it from the innovations."""
-        return autoregress(innovations, leader.modelled_ar)
+    def column(self, source: Source) -> Array:
+        """Return the rebuilt series."""
+        return source.as_modelled
 
 
 @dataclass(frozen=True)
@@ -115,9 +142,9 @@ class FadingSum(Predictor):
     name = "fading sum"
     decay: float
 
-    def column(self, innovations: Array, leader: Leader) -> Array:
+    def column(self, source: Source) -> Array:
         """Return the running sums."""
-        return fading_sums(innovations, self.decay)
+        return fading_sums(source.innovations, self.decay)
 
     def words(self, wording: Wording) -> str:
         """Give the dates that the sum covers."""

@@ -3,6 +3,7 @@
 a is the follower's score, v its variance, Q the basis of its regressors, and w a predictor.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self
@@ -11,12 +12,15 @@ import numpy as np
 
 from corrtests._stats.jit import Vectorised
 from corrtests._stats.lagged import lag_view
-from corrtests._stats.leads.predictors import Predictor
+from corrtests._stats.leads.predictors import Predictor, Source
 from corrtests._stats.leads.roles import Follower, Leaders
 from corrtests._stats.linear import EXPLAINED, SINGULAR
 from corrtests._typing import Array
 
-_DATES = 1024  # So many dates of every row fit in a processor's own cache.
+# So many leaders' columns, and so many dates of the follower's rows, fit in a processor's caches.
+_LEADERS = 20
+_DATES = 512
+_LINE = 8  # The values in one line of those caches.
 
 
 class Column(NamedTuple):
@@ -62,11 +66,9 @@ class Sums(NamedTuple):
     """Likewise of v w."""
 
     @classmethod
-    def of(cls, by_leader: Sequence[tuple[Array, Array, Array]]) -> Self:
-        """Gather what `Products.summed` gave for each leader."""
-        powers, explained, weighted = map(np.array, zip(*by_leader, strict=True))
-        products, sizes, squares, cubes, fourth_powers = np.moveaxis(powers, -1, 0)
-        return cls(products, sizes, squares, cubes, fourth_powers, explained, weighted)
+    def stacked(cls, parts: Sequence["Sums"]) -> Self:
+        """Gather those of several sets of leaders."""
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def correlation(self, score_squares: Array | float) -> Array:
         """Return the partial correlations, given the sum of a^2."""
@@ -96,52 +98,55 @@ class Products(NamedTuple):
 
     layout: Layout
     leaders: Leaders
-    innovations: Sequence[Array]
-    """Those of each leader."""
+    innovations: Array
+    """As [leader, date]."""
+
+    def source(self, leaders: slice) -> Source:
+        """Return what the predictors of some of the leaders are made from."""
+        return Source(self.leaders.each[leaders], self.innovations[leaders])
 
     def predictors(self, leader: int) -> list[Array]:
         """Return each of one leader's predictors, with a value for each date."""
+        source = self.source(slice(leader, leader + 1))
         predictors: dict[int, Array] = {}
         for maker, positions in self.layout.columns:
-            column = maker.column(self.innovations[leader], self.leaders.each[leader])
-            lags = lag_view(column, self.layout.lags[positions].max())
+            lags = lag_view(maker.column(source)[0], self.layout.lags[positions].max())
             predictors |= {k: lags[self.layout.lags[k]] for k in positions.tolist()}
         return [predictors[k] for k in sorted(predictors)]
 
-    def summed(
-        self, leader: int, follower: Follower, late: Array, dates: slice = slice(0, None)
-    ) -> tuple[Array, Array, Array]:
-        """Return one leader's sums, for `Sums.of`.
+    def summed(self, leaders: slice, rows: Array, late: Array, dates: slice) -> Sums:
+        """Return the sums of a few leaders.
 
         Parameters
         ----------
-        leader
-            Its position.
-        follower
-            With the basis of these dates.
+        leaders
+            Their positions.
+        rows
+            The follower's score, its variance and its basis on these dates, from `packed`.
         late
             Marks the predictors that are not multiplied with that basis.
         dates
             Those to sum over.
         """
-        own = follower.score[dates], follower.variance[dates], follower.predicted[dates]
-        shifts = dates.start - self.layout.lags
-        powers = np.zeros((late.size, 5))
-        explained, weighted = np.zeros((2, late.size, len(follower.basis)))
-        out = powers, explained, weighted
+        source = self.source(leaders)
+        start, stop, _ = dates.indices(self.innovations.shape[1])
+        shifts = start - self.layout.lags
+        shape = len(source.leaders), late.size
+        powers = np.zeros((5, *shape))
+        on_basis = np.zeros((2, *shape, len(rows) - 2))
         for maker, positions in self.layout.columns:
-            column = maker.column(self.innovations[leader], self.leaders.each[leader])
-            _add_sums(column, positions, shifts, late, *own, follower.basis, *out)
-        return out
+            column = np.ascontiguousarray(maker.column(source))
+            _add_sums(column, positions, shifts, late, rows, stop - start, powers, on_basis)
+        return Sums(*powers, *on_basis)
 
     def sums(self, follower: Follower, late: Array) -> tuple[Sums, Array]:
         """Return the sums of every leader with one follower, and the variance of the products."""
-        leaders = range(len(self.innovations))
+        batches = [slice(i, i + _LEADERS) for i in range(0, len(self.innovations), _LEADERS)]
         sums = None
         gram = np.zeros(())
         for dates, basis in follower.basis_by_dates():
-            part = follower._replace(basis=basis)
-            more = Sums.of([self.summed(i, part, late, dates) for i in leaders])
+            rows = packed(follower.score[dates], follower.variance[dates], basis)
+            more = Sums.stacked([self.summed(batch, rows, late, dates) for batch in batches])
             sums = more if sums is None else Sums(*map(np.add, sums, more))
             gram = gram + (basis * follower.variance[dates]) @ basis.T
         assert sums is not None
@@ -163,62 +168,92 @@ def residualised(predictors: Sequence[Array], follower: Follower) -> Array:
     return resid
 
 
+def packed(score: Array, variance: Array, basis: Array) -> Array:
+    """Stack a follower's rows so that each starts a line of the cache. That saves a fifth.
+
+    Parameters
+    ----------
+    score, variance, basis
+        As in `Follower`. A few unused values follow each row.
+    """
+    shape = 2 + len(basis), _LINE * math.ceil(score.size / _LINE)
+    room = np.empty(math.prod(shape) + _LINE)
+    start = -(room.ctypes.data // room.itemsize) % _LINE
+    rows = room[start : start + math.prod(shape)].reshape(shape)
+    np.concatenate([score[None], variance[None], basis], out=rows[:, : score.size])
+    return rows
+
+
 @Vectorised
 def _add_sums(
     column: Array,
     positions: Array,
     shifts: Array,
     late: Array,
-    score: Array,
-    variance: Array,
-    predicted: Array,
-    basis: Array,
+    rows: Array,
+    nobs: int,
     powers: Array,
-    explained: Array,
-    weighted: Array,
+    on_basis: Array,
 ) -> None:
     """Add up the `Sums` of the predictors that are lags of one column.
 
     Parameters
     ----------
     column, positions
-        As in `Column`.
+        Its values as [leader, date], and the positions of those predictors.
     shifts
-        On the follower's date t, predictor k is ``column[t + shifts[k]]``, or zero before that.
+        On the follower's date t, predictor k is the column at t + shifts[k], or zero before that.
     late
         Marks the predictors that are not multiplied with the basis.
-    score, variance, predicted, basis
-        The follower's.
-    powers, explained, weighted
-        They receive the sums, with a row for each predictor. `powers` has the first five.
+    rows, nobs
+        The follower's `packed` rows, and their number of dates.
+    powers, on_basis
+        They receive the first five fields of `Sums`, and the last two.
     """
-    for block in range(0, score.size, _DATES):
-        stop = min(block + _DATES, score.size)
-        for k in positions:
-            first = max(block, -shifts[k])
-            w = column[first + shifts[k] :]
-            a = score[first:]
-            v = variance[first:]
-            used = predicted[first:]
-            products = sizes = squares = cubes = fourth_powers = 0.0
-            for t in range(stop - first):
-                size = w[t] * w[t]
-                square = v[t] * size
-                products += a[t] * w[t]
-                sizes += used[t] * size
-                squares += square
-                cubes += square * w[t]
-                fourth_powers += square * square
-            for i, total in enumerate((products, sizes, squares, cubes, fourth_powers)):
-                powers[k, i] += total
-            if late[k]:
-                continue
-            for j in range(len(basis)):
-                q = basis[j, first:]
-                plain = times_variance = 0.0
+    score = rows[0]
+    variance = rows[1]
+    basis = rows[2:]
+    last = len(basis) - 1
+    for block in range(0, nobs, _DATES):
+        stop = min(block + _DATES, nobs)
+        for i in range(len(column)):
+            for k in positions:
+                # The first date of the follower, and of the column. Slices would cost a fifth more.
+                first = max(block, -shifts[k], 0)
+                lagged = max(block + shifts[k], 0)
+
+                products = sizes = squares = cubes = fourth_powers = 0.0
                 for t in range(stop - first):
-                    product = q[t] * w[t]
-                    plain += product
-                    times_variance += product * v[t]
-                explained[k, j] += plain
-                weighted[k, j] += times_variance
+                    w = column[i, lagged + t]
+                    v = variance[first + t]
+                    square = v * (w * w)
+                    products += score[first + t] * w
+                    sizes += w * w if v > 0 else 0.0  # Only a predicted date has a variance.
+                    squares += square
+                    cubes += square * w
+                    fourth_powers += square * square
+                powers[0, i, k] += products
+                powers[1, i, k] += sizes
+                powers[2, i, k] += squares
+                powers[3, i, k] += cubes
+                powers[4, i, k] += fourth_powers
+                if late[k]:
+                    continue
+
+                # Three rows p, q and r of the basis share the loads of w and v.
+                for p in range(0, len(basis), 3):
+                    q = min(p + 1, last)
+                    r = min(p + 2, last)
+                    pw = qw = rw = pvw = qvw = rvw = 0.0
+                    for t in range(stop - first):
+                        w = column[i, lagged + t]
+                        vw = variance[first + t] * w
+                        pw += basis[p, first + t] * w
+                        qw += basis[q, first + t] * w
+                        rw += basis[r, first + t] * w
+                        pvw += basis[p, first + t] * vw
+                        qvw += basis[q, first + t] * vw
+                        rvw += basis[r, first + t] * vw
+                    for j in range(r - p + 1):
+                        on_basis[0, i, k, p + j] += (pw, qw, rw)[j]
+                        on_basis[1, i, k, p + j] += (pvw, qvw, rvw)[j]

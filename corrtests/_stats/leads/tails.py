@@ -7,7 +7,7 @@ import numpy as np
 from corrtests._stats.constants import TailRule
 from corrtests._stats.hits import centred, hits, poisson_skew, signed_root
 from corrtests._stats.leads.interface import LeadTest, Single
-from corrtests._stats.leads.products import Products, Sums
+from corrtests._stats.leads.products import Products, Sums, packed
 from corrtests._stats.leads.roles import Follower, Leader
 from corrtests._stats.linear import added_basis, residualise
 from corrtests._stats.normalised import third_moment
@@ -94,10 +94,11 @@ def tail_evidence(
     score_squares = []
     for i, leader in enumerate(leaders.each):
         found = follower.hits_against(leader)
-        by_leader.append(products.summed(i, found, late))
+        rows = packed(found.score, found.variance, found.basis)
+        by_leader.append(products.summed(slice(i, i + 1), rows, late, slice(None)))
         hit_skew.append([found.moments[0]])
         score_squares.append([max(found.score @ found.score, 1e-7)])
-    sums = Sums.of(by_leader)
+    sums = Sums.stacked(by_leader)
 
     # Step 2: standardise. The variance of a hit is known up to one factor, their mean square.
     r_squared = np.sum(sums.explained**2, axis=-1) / np.maximum(sums.sizes, 1e-300)

@@ -85,7 +85,7 @@ def test_the_compiled_sums_are_the_sums_of_the_products_by_date():
 def test_the_compiled_filters_are_scipys(order):
     x, ar = np.random.default_rng(0).standard_normal(50), np.linspace(0.2, -0.1, order)
     assert_allclose(autoregress(x, ar), through(ar, x))
-    assert_allclose(fading_sums(x, order / 14), through([order / 14], x))
+    assert_allclose(fading_sums(x[None], order / 14)[0], through([order / 14], x))
 
 
 def test_the_compiled_basis_and_moments_are_numpys():
