@@ -7,6 +7,9 @@ however small the probability is. The usual inversion along the imaginary axis (
 an absolute error instead.
 """
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -21,7 +24,8 @@ _NODES = _STEP * np.arange(90)
 _PATH = 1j * np.sinh(_NODES) + 0.5 * (np.cosh(_NODES) - 1)
 _VELOCITY = (1j * np.cosh(_NODES) + 0.5 * np.sinh(_NODES)) * np.where(_NODES, 1, 0.5)
 _MAX_DISTINCT = 400  # More weights are pooled, because the cost grows with their number.
-_MAX_EXACT = 300  # More statistics are served from a spline through this many points.
+_MAX_EXACT = 20  # More statistics are served from a spline, which is kept for the next call.
+_KNOTS = 400
 
 
 def mixture_sf(q: Array | float, weights: Array, df: float = 1.0) -> Array:
@@ -31,9 +35,7 @@ def mixture_sf(q: Array | float, weights: Array, df: float = 1.0) -> Array:
     scaled = np.maximum(np.asarray(q, dtype=float) / largest, 0.0)
     if values.size == 1:
         return np.maximum(special.chdtrc(df * counts[0], scaled), TINY)
-    # Beyond these ends the probability is 1, or below TINY, to machine precision.
-    ends = 1e-30, 4 * df * (values @ counts) + 4000
-    flat = np.clip(scaled.ravel(), *ends)
+    flat = np.clip(scaled.ravel(), 1e-30, _far_end(values, df * counts))
     known = ~np.isnan(flat)
     evaluate = _log_sf if known.sum() <= _MAX_EXACT else _interpolated_log_sf
     flat[known] = evaluate(flat[known], values, df * counts)
@@ -52,6 +54,11 @@ def weighted_eigenvalues(covariance: Array, weights: Array) -> Array:
     """Return the mixture weights of sum(weights * z**2), for normal z with this covariance."""
     root = np.sqrt(weights)
     return np.maximum(np.linalg.eigvalsh(root[:, None] * covariance * root), 0.0)
+
+
+def _far_end(values: Array, counts: Array) -> float:
+    """Return a statistic whose probability is below `TINY`."""
+    return float(4 * (values @ counts) + 4000)
 
 
 def _grouped(weights: Array) -> tuple[Array, Array]:
@@ -97,13 +104,21 @@ def _log_sf(q: Array, values: Array, counts: Array) -> Array:
 
 def _interpolated_log_sf(q: Array, values: Array, counts: Array) -> Array:
     """Serve many statistics from one spline, which is right to about ten digits."""
-    from scipy.interpolate import make_interp_spline
-
-    low = max(q.min(), 0.05 * (values @ counts))
-    grid = np.linspace(np.log(low) - 0.01, np.log(max(q.max(), low)) + 0.01, _MAX_EXACT)
-    spline = make_interp_spline(grid, _log_sf(np.exp(grid), values, counts), k=7)
+    low, spline = _spline(tuple(values), tuple(counts))
     result = spline(np.log(np.maximum(q, low)))
     small = np.flatnonzero(q < low)
-    for block in np.array_split(small, small.size // _MAX_EXACT + 1):
+    for start in range(0, small.size, _KNOTS):
+        block = small[start : start + _KNOTS]
         result[block] = _log_sf(q[block], values, counts)
-    return result
+    return np.asarray(result)
+
+
+@lru_cache(maxsize=8)
+def _spline(weights: tuple[float, ...], df: tuple[float, ...]) -> tuple[float, Any]:
+    """Return the least statistic that it serves, and the spline of log sf in log q."""
+    from scipy.interpolate import make_interp_spline
+
+    values, counts = np.array(weights), np.array(df)
+    low = 0.05 * (values @ counts)
+    grid = np.linspace(np.log(low) - 0.01, np.log(_far_end(values, counts)) + 0.01, _KNOTS)
+    return float(low), make_interp_spline(grid, _log_sf(np.exp(grid), values, counts), k=7)

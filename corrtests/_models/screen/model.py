@@ -25,7 +25,7 @@ from corrtests._text import either
 from corrtests._typing import Array
 from corrtests._warnings import warn
 
-_TILE = 40  # Series on each side of a task: under half a second's work.
+_TILE = 50  # Series on each side of a task: under half a second's work.
 
 
 class LeadLagScreen:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,10 +12,17 @@ from corrtests._stats.constants import Constants, TailRule
 from corrtests._stats.hits import one_sided
 from corrtests._stats.hypothesis import cauchy_combination, sidak, squared_z
 from corrtests._stats.kernels import default_lags
-from corrtests._stats.leads import predictors
 from corrtests._stats.leads.innovations import innovations_of, same_date_rows
 from corrtests._stats.leads.interface import Combined, Evidence, Known, LeadTest
-from corrtests._stats.leads.predictors import FadingSum, Innovation, Predictor, Wording
+from corrtests._stats.leads.predictors import (
+    DEFAULT,
+    FadingSum,
+    Innovation,
+    Predictor,
+    Table,
+    Wording,
+    from_table,
+)
 from corrtests._stats.leads.products import Products
 from corrtests._stats.leads.roles import Leaders, as_leader
 from corrtests._typing import Array
@@ -31,7 +38,7 @@ class AdaptiveTest(LeadTest):
 
     reach: int = 24
     """Two years of months, or a month of days. `fitted_to` adapts it to a sample."""
-    table: tuple[tuple[Any, ...], ...] = predictors.DEFAULT
+    table: Table = DEFAULT
     longest_sum: float = 2.5
     """A sum is left out if its mean lag exceeds this many times the reach."""
     largest_pvalue: float = 0.99
@@ -70,10 +77,7 @@ class AdaptiveTest(LeadTest):
     @cached_property
     def predictors(self) -> Sequence[Predictor]:
         """Those of the table that suit the reach, with weights that sum to 1."""
-        tried = predictors.from_table(self.table, self.reach)
-        tried = [each for each in tried if each.memory <= self.longest_sum * self.reach]
-        total = sum(each.weight for each in tried)
-        return [replace(each, weight=each.weight / total) for each in tried]
+        return from_table(self.table, self.reach, self.longest_sum * self.reach)
 
     @property
     def description(self) -> str:

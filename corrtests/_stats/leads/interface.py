@@ -10,7 +10,7 @@ import numpy as np
 from corrtests._stats.constants import Constants, TailRule
 from corrtests._stats.hypothesis import two_sided
 from corrtests._stats.leads.predictors import Predictor, Wording
-from corrtests._stats.leads.products import Layout, Products, Sums
+from corrtests._stats.leads.products import Layout, Products, Sums, layout_of
 from corrtests._stats.leads.roles import Leaders
 from corrtests._typing import Array
 
@@ -89,7 +89,7 @@ class LeadTest(ABC):
     @cached_property
     def layout(self) -> Layout:
         """The columns that the predictors are lags of."""
-        return Layout.of(self.predictors)
+        return layout_of(tuple(self.predictors))
 
     def products(self, followers: Sequence[Known], leaders: Leaders) -> Products:
         """Return the leaders' predictors of these followers."""

@@ -5,8 +5,8 @@ To add one, write a subclass of `Predictor`, name it in `KINDS`, and give it a r
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -167,7 +167,9 @@ KINDS: dict[str, type[Predictor]] = {
     kind.name: kind for kind in (Innovation, LaterInnovations, Level, AsModelled, FadingSum)
 }
 
-DEFAULT: tuple[tuple[Any, ...], ...] = (
+Table = tuple[tuple[Any, ...], ...]
+
+DEFAULT: Table = (
     # Name, lag, weight, and any further field. Results save this table, so a name keeps its
     # meaning for good. The weights were chosen on the designs of benchmarks/leads.py.
     ("innovation", 1, 0.12),
@@ -188,7 +190,18 @@ DEFAULT: tuple[tuple[Any, ...], ...] = (
 )
 
 
-def from_table(table: Sequence[Sequence[Any]], reach: int) -> list[Predictor]:
-    """Return the predictors of a table such as `DEFAULT` that start within `reach`."""
+@lru_cache(maxsize=64)
+def from_table(table: Table, reach: int, longest_memory: float) -> tuple[Predictor, ...]:
+    """Return the predictors that a test tries, with weights that sum to 1.
+
+    Parameters
+    ----------
+    table
+        Rows such as those of `DEFAULT`.
+    reach, longest_memory
+        A predictor that starts later, or sums over more dates, is left out.
+    """
     rows = [KINDS[name](*fields) for name, *fields in table]
-    return [predictor for row in rows for predictor in row.within(reach)]
+    tried = [each for row in rows for each in row.within(reach) if each.memory <= longest_memory]
+    total = sum(each.weight for each in tried)
+    return tuple(replace(each, weight=each.weight / total) for each in tried)

@@ -6,6 +6,7 @@ a is the follower's score, v its variance, Q the basis of its regressors, and w 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from corrtests._stats.linear import EXPLAINED, SINGULAR
 from corrtests._typing import Array
 
 # So many leaders' columns, and so many dates of the follower's rows, fit in a processor's caches.
-_LEADERS = 20
+_LEADERS = 25
 _DATES = 512
 _LINE = 8  # The values in one line of those caches.
 
@@ -37,14 +38,15 @@ class Layout(NamedTuple):
     columns: Sequence[Column]
     lags: Array
 
-    @classmethod
-    def of(cls, predictors: Sequence[Predictor]) -> Self:
-        """Find the columns of these predictors."""
-        positions: dict[Predictor, list[int]] = {}
-        for k, predictor in enumerate(predictors):
-            positions.setdefault(replace(predictor, lag=0, weight=0.0), []).append(k)
-        columns = [Column(maker, np.array(each)) for maker, each in positions.items()]
-        return cls(columns, np.array([predictor.lag for predictor in predictors]))
+
+@lru_cache(maxsize=64)
+def layout_of(predictors: tuple[Predictor, ...]) -> Layout:
+    """Find the columns of these predictors."""
+    positions: dict[Predictor, list[int]] = {}
+    for k, predictor in enumerate(predictors):
+        positions.setdefault(replace(predictor, lag=0, weight=0.0), []).append(k)
+    columns = [Column(maker, np.array(each)) for maker, each in positions.items()]
+    return Layout(columns, np.array([predictor.lag for predictor in predictors]))
 
 
 class Sums(NamedTuple):
