@@ -74,6 +74,7 @@ OFF = {
     "Late own lags": constants(far_entry=np.inf),
     "The lag after a control's": code(equation._Candidates, "completed", _no_next_lag),
     "The level of a differenced control": code(equation._Candidates, "with_levels", _no_level),
+    "Dates after a control's outlier": code(equation._Candidates, "known", lambda *_: True),
     "Centring at the mean": constants(shrinkage=np.inf),
     "Shrinking that centre": constants(shrinkage=0.0),
     "Widening": constants(widening=None),

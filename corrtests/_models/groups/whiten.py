@@ -10,6 +10,7 @@ from corrtests import _checks
 from corrtests._data.sample import Sample
 from corrtests._estimators import var
 from corrtests._estimators.arma.polynomials import stabilise
+from corrtests._estimators.arma.problem import FITTED_EXACTLY
 from corrtests._models.groups.methods import ROLES
 from corrtests._pipeline import doubts
 from corrtests._pipeline.adjust import Adjusted, Removal, adjust, without_regressors
@@ -19,6 +20,8 @@ from corrtests._pipeline.whitened import Whitened
 from corrtests._stats.lagged import lag_view, zero_filled
 from corrtests._stats.scale import tied
 from corrtests._typing import Array
+
+_ROUNDING = 1e-7  # Of a column: what is left if its regressors explain it in full.
 
 
 class Group:
@@ -168,9 +171,12 @@ def adjust_columns(
     no_rows = np.empty((0, len(sample.index)))
     columns = {}
     for name, values, owner in zip(sample.names, sample.values.T, owners, strict=True):
-        exog = sample.exog[owner]
-        values = without_regressors(values, no_rows if exog is None else exog.T, resistant)
-        columns[name] = adjust(name, values, no_rows, 0, removal)
+        rest = values
+        if (exog := sample.exog[owner]) is not None:
+            rest = without_regressors(values, exog.T, resistant)
+            if np.nanstd(rest) < _ROUNDING * np.nanstd(values):
+                raise ValueError(f"{name!r} " + FITTED_EXACTLY)
+        columns[name] = adjust(name, rest, no_rows, 0, removal)
     values = np.array([each.values for each in columns.values()]).T
     done = {name: in_words(each, False) for name, each in columns.items()}
     return replace(sample, values=values), columns, done

@@ -53,6 +53,8 @@ def test_exog_takes_a_common_factor_out(method):
     plain, given = (ct.MultivariateIndependence(x, y, exog=each) for each in (None, factor))
     assert plain.fit(method, rng=0).test_lags().at[0, "pvalue"] < 0.005
     assert given.fit(method, rng=0).test_lags().at[0, "pvalue"] > 0.05
+    with pytest.raises(ValueError, match="fitted exactly"):
+        ct.MultivariateIndependence(x, y, exog=3 * y[:, 1] + 1).fit(method)
 
 
 @pytest.mark.parametrize("moment", ["variance", "tail"])

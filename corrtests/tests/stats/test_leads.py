@@ -7,7 +7,7 @@ from scipy import linalg, signal, stats
 
 from corrtests._stats import lagged
 from corrtests._stats.constants import CONSTANTS
-from corrtests._stats.hypothesis import cauchy_combination, two_sided
+from corrtests._stats.hypothesis import cauchy_combination
 from corrtests._stats.lagged import autoregress, fading_sums, lag_view, zero_filled
 from corrtests._stats.leads.adaptive import AdaptiveTest
 from corrtests._stats.leads.bias import OwnLags
@@ -18,7 +18,7 @@ from corrtests._stats.leads.roles import Leaders, as_follower, as_leader
 from corrtests._stats.linear import added_basis, basis_of
 from corrtests._stats.normalised import Variances, third_moment
 from corrtests.tests import literal
-from corrtests.tests.literal_default import predictors, through
+from corrtests.tests.literal_default import through
 
 N = 400
 ALL = np.ones(N, bool)
@@ -108,16 +108,6 @@ def test_a_season_that_left_both_series_is_not_taken_out_of_late_lags_again():
         roles = [as_follower(a, np.ones(n, bool), rows, a)], Leaders([as_leader(b, rows)])
         z.append(lead_test(*roles, AdaptiveTest(), PLAIN).z[0, 4:24])
     assert_allclose(np.var(z), 1, atol=0.08)
-
-
-@pytest.mark.parametrize("root", [0.0, 0.95])
-def test_the_combined_pvalue_is_calibrated_for_normal_statistics(root):
-    test = AdaptiveTest()
-    responses = np.array([each[3] for each in predictors(np.eye(120)[0], 24, [root], [root])])
-    z = np.random.default_rng(0).standard_normal((100_000, 120)) @ responses.T
-    p = test.pvalue(two_sided(z / np.linalg.norm(responses, axis=1)), test.weights)
-    assert_allclose(np.mean(p < 0.05), 0.05, 0.08)
-    assert_allclose(np.mean(p < 0.01), 0.01, 0.15)
 
 
 def test_one_tiny_pvalue_pays_only_its_weight():

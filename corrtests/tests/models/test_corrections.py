@@ -1,0 +1,101 @@
+"""Each correction of the default test, against what happens without it."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from corrtests._stats.hypothesis import two_sided
+from corrtests._stats.leads.adaptive import AdaptiveTest
+from corrtests.tests.literal_default import predictors
+from corrtests.tests.switches import OFF
+from corrtests.tests.troubles import TROUBLES, pvalues
+
+pytestmark = pytest.mark.filterwarnings("ignore::corrtests.CorrtestsWarning")
+
+
+def with_and_without(name, draws):
+    rng = np.random.default_rng(0)
+    return np.array([pvalues(TROUBLES[name].design(rng), OFF[name]) for _ in range(draws)]).T
+
+
+def test_every_switch_has_a_design():
+    assert list(OFF) == list(TROUBLES)
+
+
+@pytest.mark.parametrize(
+    ("name", "draws"),
+    [
+        ("Dates after a gap or an outlier", 100),
+        ("Late own lags", 100),
+        ("The lag after a control's", 150),
+        ("The level of a differenced control", 100),
+        ("Dates after a control's outlier", 100),
+        ("Centring at the mean", 100),
+        ("Widening", 100),
+        ("Doubtful shifts", 100),
+        ("The follower's innovation", 100),
+        ("The follower's last value", 400),
+        ("Feedback", 300),
+        ("Bias", 300),
+        ("Bias shared with controls", 200),
+        ("Degrees of freedom", 200),
+        ("Skew", 100),
+    ],
+)
+def test_without_it_false_alarms_are_far_more_frequent(name, draws):
+    rate, without = np.mean(with_and_without(name, draws) < 0.05, axis=1)
+    assert 0 < rate < 0.06 + 3 * np.sqrt(0.05 * 0.95 / draws)
+    assert without > 1.3 * rate
+
+
+def test_a_noisy_centre_would_inflate_the_statistics():
+    rate, without = np.mean(with_and_without("Shrinking that centre", 1200) < 0.05, axis=1)
+    assert 0.03 < rate < 0.065
+    assert without > 1.1 * rate
+
+
+def test_without_the_factor_for_few_terms_short_series_reject_too_seldom():
+    rate, without = np.mean(with_and_without("Few terms", 600) < 0.05, axis=1)
+    assert 0.02 < rate < 0.07
+    assert without < 0.75 * rate
+
+
+def test_without_the_cap_on_skew_small_pvalues_are_too_frequent():
+    found = with_and_without("The cap on skew and few terms", 1200)
+    count, without = np.sum(found < 0.001, axis=1)
+    assert count <= 4
+    assert without >= count + 3
+    assert np.mean(found[0] < 0.05) > 0.03
+
+
+@pytest.mark.parametrize("seed", [11169, 12145])
+def test_without_the_cap_on_bias_a_rare_draw_looks_certain(seed):
+    """These are such draws: x's regressors explain nearly all of a predictor."""
+    data = TROUBLES["The cap on bias"].design(np.random.default_rng(seed))
+    pvalue, without = pvalues(data, OFF["The cap on bias"])
+    assert without < 1e-8 < 1e-3 < pvalue
+
+
+def test_the_shortcut_for_late_lags_moves_pvalues_by_a_few_percent():
+    """It is there for speed, which benchmarks/speed.py measures."""
+    change = np.abs(np.log(np.divide(*with_and_without("The shortcut for late lags", 50))))
+    assert 0 < np.median(change) < 0.02
+    assert change.max() < 0.25
+
+
+def test_a_sum_that_is_zero_does_not_veto_the_others():
+    test = AdaptiveTest()
+    pvalues = np.append([1e-4, 1.0], np.full(test.weights.size - 2, 0.5))
+    assert test.pvalue(pvalues, test.weights) < 0.001
+    assert AdaptiveTest(largest_pvalue=1.0).pvalue(pvalues, test.weights) > 0.5
+
+
+@pytest.mark.parametrize("root", [0.0, 0.95])
+def test_the_exponent_calibrates_the_combination_of_normal_statistics(root):
+    responses = np.array([each[3] for each in predictors(np.eye(120)[0], 24, [root], [root])])
+    z = np.random.default_rng(0).standard_normal((100_000, 120)) @ responses.T
+    each = two_sided(z / np.linalg.norm(responses, axis=1))
+    found, without = (t.pvalue(each, t.weights) for t in (AdaptiveTest(), AdaptiveTest(excess=1)))
+    assert_allclose(np.mean(found < 0.05), 0.05, 0.05)
+    assert_allclose(np.mean(found < 0.01), 0.01, 0.15)
+    assert np.mean(without < 0.05) > 0.053
