@@ -41,9 +41,10 @@ def _given_its_equation(scored: Scored) -> Roles:
 
     # A doubtful shift or trend makes no false lead once one of the two factors is free of it.
     controls = scored.as_rows([each.as_earlier for each in scored.controls])
+    regressors = np.vstack([regressors, model.doubtful / scale, controls])
     leader = as_leader(
         scored.as_earlier,
-        np.vstack([regressors, model.doubtful / scale, controls]),
+        regressors,
         level_ar=model.ar,
         modelled_ar=model.modelled_ar if model.differences else model.ar,
     )

@@ -68,11 +68,15 @@ def _derivative(basis: Array, estimator: Array, ar: Array) -> Array:
     ar
         The coefficients by which an innovation echoes in the later values.
     """
-    basis_echo = np.array([autoregress(row, ar) for row in basis])
+    lags = range(1, len(estimator) + 1)
+    traces = np.zeros(len(lags))
+    for row in basis:
+        echo = autoregress(row, ar)
+        traces += [row[lag:] @ echo[:-lag] for lag in lags]
+
     # An innovation moves the regressors, and with them both the fit and the coefficients.
     through_fit = np.zeros(basis.shape[1])
-    through_coefficients = np.zeros(basis.shape[1])
-    for lag, weights in enumerate(estimator, 1):
+    for lag, weights in zip(lags, estimator, strict=True):
         through_fit[lag:] += autoregress(weights, ar)[:-lag]
-        through_coefficients += weights * np.einsum("it,it", basis[:, lag:], basis_echo[:, :-lag])
-    return residualise(through_fit, basis) - through_coefficients
+    through_coefficients = traces @ estimator
+    return np.asarray(residualise(through_fit, basis) - through_coefficients)

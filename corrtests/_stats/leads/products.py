@@ -147,10 +147,10 @@ class Products(NamedTuple):
         sums = None
         gram = np.zeros(())
         for dates, basis in follower.basis_by_dates():
+            gram = gram + (basis * follower.variance[dates]) @ basis.T
             rows = packed(follower.score[dates], follower.variance[dates], basis)
             more = Sums.stacked([self.summed(batch, rows, late, dates) for batch in batches])
             sums = more if sums is None else Sums(*map(np.add, sums, more))
-            gram = gram + (basis * follower.variance[dates]) @ basis.T
         assert sums is not None
         # The residual of a predictor is w - Q'Qw. This is its square times v, multiplied out.
         taken = np.sum(sums.explained * (2 * sums.weighted - sums.explained @ gram), axis=-1)
