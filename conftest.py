@@ -1,11 +1,14 @@
 """Settings for every test, the examples in docstrings and pages included."""
 
+import os
 import sys
 
 import hypothesis
 import matplotlib
 import pytest
 
+# The workers of `pytest -n` inherit this. With a thread for every core they would halt each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 matplotlib.use("Agg")
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None
