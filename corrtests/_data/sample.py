@@ -54,6 +54,11 @@ class Sample:
             self, values=self.values[:, [i]], names=(self.names[i],), widths=(1,), controls=None
         )
 
+    @property
+    def complete_rows(self) -> int:
+        """The number of dates on which every column has a value."""
+        return int(np.isfinite(self.values).all(axis=1).sum())
+
     def select(self, i: int) -> "Sample":
         """Return input `i` alone, on the same rows."""
         start = sum(self.widths[:i])

@@ -11,7 +11,6 @@ from corrtests._models.leads import Causality
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, finish, one_panel
 from corrtests._report.lag_plots import mark_leaders
 from corrtests._report.summary import percent
-from corrtests._stats.leads.predictors import Innovation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +21,7 @@ def plot_leads(found: Causality, alpha: float, frequency: Frequency, ax: Axes | 
     """Draw each predictor's statistic at its lags, and mark the best of a lead found."""
     figure, ax = one_panel(ax)
     first, reach = found.test.lags, found.test.reach
-    single = np.array([isinstance(each, Innovation) for each in found.test.predictors])
+    single = found.test.single
     for side, test in zip((-1, 1), found.tests, strict=False):
         last = np.minimum(
             [p.last_lag(reach, test.persistent) for p in found.test.predictors], reach

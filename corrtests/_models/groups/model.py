@@ -242,7 +242,7 @@ def _check_nlags(nlags: int | None, method: Method, sample: Sample) -> int:
     lags = lag_tools.check_nlags(nlags, nobs, 0)
     if nlags is None:
         if isinstance(method, Equations):  # As for a pair, the models' start-up counts too.
-            lags = default_lags(int(np.isfinite(sample.values).all(axis=1).sum()))
+            lags = default_lags(sample.complete_rows)
         lags = min(lags, max(method.usual_lags, 1))
     if isinstance(method, Product) and lags > (most := nobs - 2 * method.used(joint=False) - 1):
         raise ValueError(

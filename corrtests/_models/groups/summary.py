@@ -27,11 +27,9 @@ _NOT_A_LEAD = (
 
 def groups_summary(res: Any, alpha: float) -> Summary:
     """Summarise a `MultivariateIndependenceResults`."""
-    notes, residual, found = (
-        [*res.notes, *res._leads.notes],
-        isinstance(res._method, Residual),
-        res._leads,
-    )
+    found = res._leads
+    notes = [*res.notes, *found.notes]
+    residual = isinstance(res._method, Residual)
     frequency, controls = frequency_of(res._sample.index), res._sample.controls
     answers, columns = found.conclusions(res.pvalue, alpha, frequency, res.nobs), {"": res}
     leads = ["x leads y", "y leads x"]

@@ -9,7 +9,6 @@ from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.over_time.inference import Searches
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, one_panel
 from corrtests._report.summary import percent
-from corrtests._stats.leads.predictors import Innovation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,5 +60,5 @@ def plot_over_time(when: Searches, alpha: float, ax: Axes | None) -> Figure:
 
 def _lag(when: Searches, k: int) -> str:
     lag = when._link.lags[k]
-    single = isinstance(when._test.predictors[when._link.kept[k]], Innovation)
+    single = when._test.single[when._link.kept[k]]
     return f"lag {lag}" if single else f"lags from {lag} on"

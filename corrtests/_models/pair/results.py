@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from corrtests import _checks
@@ -300,7 +299,6 @@ def fit_pair(
     found += doubts.cycle_note([each.sample.values[:, 0] for each in own], removal, season)
     if settings.eta is not None and eta_is_biased(own[0].fit, own[1].fit, settings.eta):
         found.append("The residuals are skewed, " + HAMPEL_BIAS)
-    rows = int(np.isfinite(sample.values).all(axis=1).sum())
     res = BivariateIndependenceResults(
         sample,
         settings,
@@ -310,7 +308,7 @@ def fit_pair(
             )
             for each, treatment in zip(own, settings.treatments, strict=True)
         ),
-        lag_tools.check_nlags(nlags, rows, 0),
+        lag_tools.check_nlags(nlags, sample.complete_rows, 0),
         orders,
         trends,
         doubts.gather(sample, found, list(map(settings.suits_levels, specs))),

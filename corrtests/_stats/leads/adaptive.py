@@ -124,11 +124,7 @@ class AdaptiveTest(LeadTest):
     def late(self, regressors: int, nobs: float) -> Array:
         """Mark the single lags after the early ones, if the regressors are few."""
         few = regressors / max(nobs, 1) <= self.few_regressors
-        return few & self._single & (self.lags > self.early)
-
-    @cached_property
-    def _single(self) -> Array:
-        return np.array([isinstance(each, Innovation) for each in self.predictors])
+        return few & self.single & (self.lags > self.early)
 
     def chi_squares(self, z: Array) -> tuple[Array, Array]:
         """Take one side or both."""

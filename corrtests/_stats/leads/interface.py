@@ -9,7 +9,7 @@ import numpy as np
 
 from corrtests._stats.constants import Constants, TailRule
 from corrtests._stats.hypothesis import two_sided
-from corrtests._stats.leads.predictors import Predictor, Wording
+from corrtests._stats.leads.predictors import Innovation, Predictor, Wording
 from corrtests._stats.leads.products import Layout, Products, Sums, layout_of
 from corrtests._stats.leads.roles import Leaders
 from corrtests._typing import Array
@@ -85,6 +85,11 @@ class LeadTest(ABC):
     def weights(self) -> Array:
         """The weight of each predictor."""
         return np.array([predictor.weight for predictor in self.predictors])
+
+    @cached_property
+    def single(self) -> Array:
+        """Marks the predictors that are one lag of the innovation."""
+        return np.array([isinstance(predictor, Innovation) for predictor in self.predictors])
 
     @cached_property
     def layout(self) -> Layout:
