@@ -25,14 +25,14 @@ def with_a_lead(rng):
     return kept(through([0.3], (0.4, 0.24)[kind] * lag(y, 1) + a), y)
 
 
-def study(design, names, draws, stream):
+def study(design, names, in_mean, draws, stream):
     """Return p-values as [draw, test]: the default's, and then without each of `names`."""
     warnings.simplefilter("ignore")
     rng = np.random.default_rng([SEED, stream])
     found = []
     while len(found) < draws:
         try:
-            found.append(pvalues(design(rng), *(OFF[name] for name in names)))
+            found.append(pvalues(design(rng), *(OFF[name] for name in names), in_mean=in_mean))
         except ValueError:  # A refusal is neither a false alarm nor a test.
             continue
     return np.array(found)
@@ -45,7 +45,7 @@ def rates(pvalues):
 def far_tail(draws, jobs):
     """Count the tiny p-values, among which alone the cap on bias acts."""
     name = "The cap on bias"
-    run = (delayed(study)(TROUBLES[name].design, [name], draws, 100 + i) for i in range(8))
+    run = (delayed(study)(TROUBLES[name].design, [name], False, draws, 100 + i) for i in range(8))
     found = np.vstack(Parallel(jobs)(run))
     counts = {f"Below {size:.0e}": np.sum(found < size, axis=0) for size in (1e-4, 1e-6, 1e-10)}
     table = pd.DataFrame(counts, ["With the cap", "Without"])
@@ -53,14 +53,15 @@ def far_tail(draws, jobs):
 
 
 def main():
-    args = parse_args(__doc__, draws=5000)
-    tasks = [(with_a_lead, list(OFF)), *((TROUBLES[name].design, [name]) for name in OFF)]
+    args = parse_args(__doc__, draws=2000)
+    tasks = [(with_a_lead, list(OFF), True)]
+    tasks += [(design, [name], in_mean) for name, (_, design, in_mean) in TROUBLES.items()]
     run = (delayed(study)(*task, args.draws, i) for i, task in enumerate(tasks))
     leads, *nulls = Parallel(args.jobs)(run)
     power, *without = 100 * np.mean(leads < SIZES[0], axis=0)
     rows = {
         name: {
-            "Design": TROUBLES[name].words,
+            "Design": TROUBLES[name].words + ("" if TROUBLES[name].in_mean else " (of scores)"),
             "False alarms with it": rates(found[:, 0]),
             "Without": rates(found[:, 1]),
             "Power that it adds": power - other,

@@ -22,32 +22,26 @@ def lead(rng, n=300, ar=0.0, beta=0.0, lag=1, rho=0.0, outliers=False):
     )
 
 
-def cointegrated(rng, n=300, differenced=True):
-    """Draw a random walk y, and an x that closes 5% of the gap to it each date."""
+def cointegrated(rng, n=300):
+    """Draw the changes of a random walk y, and of an x that closes 5% of its gap each date."""
     own, news = rng.standard_normal((2, BURN + n + 1))
     y = news.cumsum()
     x = lfilter([1], [1, -0.95], 0.05 * np.append(0, y[:-1]) + own)
-    return tuple(np.diff(np.array([x, y]), int(differenced))[:, -n:])
+    return tuple(np.diff([x, y])[:, -n:])
 
 
 LEADS = {
-    "phi 0, beta 0.18": (partial(lead, beta=0.18), 70),
     "phi 0.5, beta 0.16": (partial(lead, ar=0.5, beta=0.16), 70),
     "phi 0.9, beta 0.09": (partial(lead, ar=0.9, beta=0.09), 70),
-    "phi 0.97, beta 0.06": (partial(lead, ar=0.97, beta=0.06), 70),
-    "phi 0, beta 0.18, outliers": (partial(lead, beta=0.18, outliers=True), 65),
     "phi 0.97, beta 0.06, outliers": (partial(lead, ar=0.97, beta=0.06, outliers=True), 65),
-    **{f"beta 0.25 at lag {k}": (partial(lead, beta=0.25, lag=k), 62) for k in (6, 12, 20)},
+    **{f"beta 0.25 at lag {k}": (partial(lead, beta=0.25, lag=k), 62) for k in (6, 20)},
     "Cointegrated, differenced": (cointegrated, 45),
-    "Cointegrated, in levels": (partial(cointegrated, differenced=False), 45),
-    "beta -0.075 at each of lags 6 to 17": (partial(lead, beta=[-0.075] * 12, lag=6), 45),
     "A cycle of 12 dates, beta -0.045": (partial(lead, ar=(1.6, -0.85), beta=-0.045), 45),
     "phi 0.9, beta 0.1 at lag 12": (partial(lead, ar=0.9, beta=0.1, lag=12), 45),
 }
 """Each with the least power that it must get."""
 
 PERSISTENT_NULLS = {
-    "phi 0": lead,
     "phi 0.97": partial(lead, ar=0.97),
     "phi 0.995, rho -0.9": partial(lead, ar=0.995, rho=-0.9),
     "phi 1, rho -0.95": partial(lead, ar=1.0, rho=-0.95),

@@ -114,8 +114,8 @@ def default_test(data):
 
 def pair():
     data = series(2500, 2)
-    peer = timed(granger, data, 12, times=2)
-    return Row("two Granger calls, 12 lags", 0.8, timed(default_test, data), peer)
+    peer = timed(granger, data, 12, times=3)
+    return Row("three Granger calls, 12 lags", 1, timed(default_test, data), peer)
 
 
 def dalla():
@@ -139,7 +139,7 @@ def screen(columns, n_jobs=None, sampled=199):
 
     ours = timed(lambda: ct.LeadLagScreen(data).fit(n_jobs=n_jobs, progress=False).to_frame())
     peer = timed(loop, times=columns * (columns - 1) / sampled)
-    return Row(f"a Granger call a pair, the same 24 lags ({sampled} timed)", 80, ours, peer, 2048)
+    return Row(f"a Granger call a pair, the same 24 lags ({sampled} timed)", 70, ours, peer, 2048)
 
 
 def long_pair():

@@ -9,12 +9,12 @@ import warnings
 import corrtests as ct
 from benchmarks import designs
 from benchmarks._common import parser
-from benchmarks.validation import groups, level, over_time, overview, power, shared, tails
+from benchmarks.validation import groups, level, over_time, power, shared, tails
 from benchmarks.validation.cells import Study
 
 PARTS = {
     name: part
-    for module in (level, power, shared, groups, tails, over_time, overview)
+    for module in (level, power, shared, groups, tails, over_time)
     for name, part in module.PARTS.items()
 }
 QUICK_DRAWS = 300

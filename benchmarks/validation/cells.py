@@ -94,11 +94,10 @@ def three(res):
     return {"Headline": res.pvalue, "x->y": first.pvalue, "y->x": second.pvalue}
 
 
-def granger(x, y, extra=0):
+def granger(x, y):
     """Return the p-value of Granger's F that y leads x, with a VAR's lag by AIC, up to 12.
 
-    With `extra` untested lags it is the test of Toda and Yamamoto (1995). It equals statsmodels'
-    `select_order` and `grangercausalitytests`, and is many times quicker.
+    It equals statsmodels' `select_order` and `grangercausalitytests`, and is many times quicker.
     """
     data = np.column_stack([x, y])
     data = data[~np.isnan(data).any(axis=1)]
@@ -117,7 +116,7 @@ def granger(x, y, extra=0):
     lags = 1 + int(
         np.argmin([np.linalg.slogdet(t.T @ t)[1] + 8 * p / (n - most) for p, t in enumerate(tails)])
     )
-    rows, values = past(lags + extra), data[lags + extra :, 0]
+    rows, values = past(lags), data[lags:, 0]
     full, own = (
         np.sum(left(r, values) ** 2)
         for r in (rows, np.delete(rows, np.s_[2 : 2 * lags + 1 : 2], 1))

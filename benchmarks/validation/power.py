@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks import designs, leads
-from benchmarks.validation.cells import LEVEL, fit, granger, three
+from benchmarks.validation.cells import fit, granger, three
 
 TROUBLED = ("ar", "joint-outliers", "break", "sv")
 LINK = 3.5 / 300**0.5
@@ -15,7 +15,7 @@ def beside_granger(x, y):
 
 
 def lead(study):
-    quick = ("phi 0, beta 0.18", "phi 0.97, beta 0.06", "beta 0.25 at lag 20", "phi 1, rho -0.95")
+    quick = ("phi 0.9, beta 0.09", "beta 0.25 at lag 20", "phi 1, rho -0.95")
     rows = {
         name: study.row(
             name, beside_granger, design, {"Default": (least, 100)}, quick=name in quick
@@ -30,31 +30,6 @@ def lead(study):
     study.write("pair-leads", rows)
 
 
-def _headlines(x, y):
-    res = fit(x, y)
-    found = three(res)
-    return {
-        "Headline": res,
-        "Kernel": res.test_kernel(),
-        "y->x": found["y->x"],
-        "Granger F": granger(x, y),
-        "x->y": found["x->y"],
-    }
-
-
-def headline(study):
-    rows = {
-        (f"`{name}`", lag): study.row(
-            ("headline", name, lag),
-            _headlines,
-            partial(designs.pair, name, 300, link=LINK, lag=lag),
-            {"x->y": LEVEL},
-        )
-        for name, lag in [("ar", 0), *((name, 1) for name in TROUBLED)]
-    }
-    study.write("pair-power", rows, ["Design", "Lag"])
-
-
 def _published(x, y):
     return {
         "classical": fit(x, y, "classical"),
@@ -64,7 +39,7 @@ def _published(x, y):
 
 
 def methods(study):
-    """The level rows have the draws of the default's table, and so has the power row."""
+    """The level rows have the draws of the default's table."""
     rows = {
         f"`{name}`": study.row(("level", name), _published, partial(designs.pair, name, 300))
         for name in TROUBLED
@@ -74,4 +49,4 @@ def methods(study):
     study.write("pair-methods", rows)
 
 
-PARTS = {"leads": lead, "headline": headline, "methods": methods}
+PARTS = {"leads": lead, "methods": methods}

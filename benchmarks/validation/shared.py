@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks import leads
-from benchmarks.validation.cells import LEVEL, fit, granger, three
+from benchmarks.validation.cells import LEVEL, fit, three
 from benchmarks.validation.level import every_test
 
 LINK = 0.2
@@ -76,10 +76,6 @@ def _lead(x, y, z=None):
     return {"Default": three(fit(x, y, controls=z))["y->x"]}
 
 
-def _in_levels(x, y):
-    return _lead(x, y) | {"Granger F": granger(x, y), "Toda-Yamamoto": granger(x, y, extra=1)}
-
-
 def power(study):
     cells = {
         "n = 240, nothing shared": partial(leads.season, size=0),
@@ -90,14 +86,6 @@ def power(study):
     }
     rows = {k: study.row(("power", k), _lead, partial(d, link=LINK)) for k, d in cells.items()}
     study.write("shared-power", rows)
-    walks = partial(leads.moving, kind="walk")
-    cells = {
-        "Level: walks with drift": walks,
-        "Level: the same, with outliers and a break": partial(walks, troubled=True),
-        "Power: walks, a link of 0.2 at lag 1": partial(walks, link=LINK),
-        "Power: cointegrated": partial(leads.cointegrated, differenced=False),
-    }
-    study.write("levels", {k: study.row(k, _in_levels, design) for k, design in cells.items()})
 
 
 PARTS = {

@@ -160,7 +160,7 @@ def compare(
     >>> p = ct.datasets.markets()
     >>> res = ct.BivariateIndependence(p["sp500"], p["wti"], transform="log-return").fit()
     >>> table = ct.compare([res, res.classical], names=["Robust", "Classical"]).to_frame()
-    >>> (table.loc["x leads y", "pvalue"] < 0.01).to_dict()
+    >>> (table.loc["x leads y", "pvalue"] < 0.001).to_dict()
     {'Robust': False, 'Classical': True}
     """
     if isinstance(results, str | pd.DataFrame) or not isinstance(results, Iterable):

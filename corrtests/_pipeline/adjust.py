@@ -13,9 +13,10 @@ from corrtests._data import dates
 from corrtests._data.frequency import frequency_of, phases
 from corrtests._estimators.shared.season import Cycle, find_season
 from corrtests._estimators.shared.smoothing import find_smoothing
-from corrtests._estimators.shared.trends import TREND, Term, find_trends, term_rows
+from corrtests._estimators.shared.trends import TREND, Term, curve_rows, find_trends, term_rows
 from corrtests._stats.detectors.spikes import despike_locally
 from corrtests._stats.detectors.unit_root import DickeyFuller
+from corrtests._stats.lagged import zero_filled
 from corrtests._stats.linear import residuals_on
 from corrtests._stats.scale import quantile, robust_scale
 from corrtests._text import option
@@ -49,12 +50,13 @@ class Adjusted:
     terms: Array
     """The regressors whose effect was subtracted, as rows."""
     doubtful: Array
-    """A trend or a shift that stays in the series, and is only kept out of its innovations."""
+    """A trend, a shift or a curve that stays in the series, but not in its innovations."""
     removed: list[str] = field(default_factory=list)
     """What was subtracted or undone, in words."""
     doubted: list[str] = field(default_factory=list)
     """The doubtful terms, in words."""
     unsmoothed: bool = False
+    curved: bool = False
 
     @cached_property
     def regression(self) -> DickeyFuller:
@@ -157,8 +159,8 @@ def adjust(
             _refuse_exact_season(name, start, cycles[0])
 
     # Step 3: undo a moving sum.
-    if automatic and differences is None and not len(design):
-        _undo_smoothing(series, removal.index)
+    if automatic and differences is None:
+        _undo_smoothing(series, zero_filled(design), removal.index)
 
     # Step 4: subtract a trend and shifts, from the levels or, under a unit root, from the changes.
     if automatic and series.differences < 2:
@@ -183,8 +185,17 @@ def _subtract_season(series: Adjusted, cycles: Sequence[Cycle]) -> bool:
     return True
 
 
-def _undo_smoothing(series: Adjusted, index: pd.Index) -> None:
-    smoothing = find_smoothing(series.values, series.regression)
+def _undo_smoothing(series: Adjusted, design: Array, index: pd.Index) -> None:
+    """Replace a moving sum by the series behind it.
+
+    Parameters
+    ----------
+    series
+        It is changed.
+    design, index
+        The user's own regressors, and the dates.
+    """
+    smoothing = find_smoothing(series.values, series.regression, design)
     if smoothing is None:
         return
     words = f"smoothing over {frequency_of(index).spell(smoothing.window)}"
@@ -216,6 +227,10 @@ def _subtract_trends(series: Adjusted, index: pd.Index, may_difference: bool) ->
     where = " in its changes" if series.differences else ""
     series.doubtful = term_rows(found.doubtful, size)
     series.doubted = [_term_words(term, index, where) for term in found.doubtful]
+    if found.curved:
+        series.doubtful = np.vstack([series.doubtful, curve_rows(size)])
+        series.doubted.append(f"a curved trend{where}")
+        series.curved = True
     if not found.terms:
         return
 

@@ -75,6 +75,7 @@ def build(
         doubtful=adjusted.doubtful,
         automatic=spec.search is not None,
         unsmoothed=adjusted.unsmoothed,
+        curved=adjusted.curved,
     )
 
     if adjusted.removed:

@@ -1,7 +1,8 @@
 """Take out of a model's residuals what other pasts still predict: the controls', or its own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from corrtests._estimators.solvers import inverse
 from corrtests._pipeline.scores import Scorer
 from corrtests._pipeline.whitened import Whitened
 from corrtests._stats.constants import Constants
-from corrtests._stats.hypothesis import chi2_sf
+from corrtests._stats.hypothesis import chi2_sf, normal_critical
 from corrtests._stats.lagged import clear_autocorrelations, demeaned, lag_view, zero_filled
 from corrtests._stats.leads.bias import Common
 from corrtests._stats.linear import basis_of, least_squares, orthonormalising, residualise
@@ -83,7 +84,8 @@ def extend(own: Whitened, scorer: Scorer, z: Array, pasts: Sequence[Past], far: 
             model = replace(model, terms=np.vstack([model.terms, echoes]))
         response *= weights > 0
         present = np.vstack([model.rows, candidates.rows[used]])
-        new = select(response, present * weights, candidates.rows * weights, candidates.entry)
+        entry = partial(candidates.entry, constants.false_entries)
+        new = select(response, present * weights, candidates.rows * weights, entry)
         used = candidates.completed(used, new)
 
         # Step 3: regress on all of them, and take the fit out of the residuals.
@@ -114,7 +116,29 @@ class _Candidates:
         _checks.memory("The controls' lags", 3 * len(self._lags) * size, "Use fewer.")
         views = [lag_view(past.model.as_modelled, past.reach)[1:] for past in pasts]
         self.rows = np.vstack([np.empty((0, size)), *views])
-        self.entry = np.array([past.entry for past, _ in self._lags])
+        self._entry = np.array([past.entry for past, _ in self._lags])
+        self._control_lag = np.array([lag * (not p.in_group) for p, lag in self._lags], dtype=int)
+
+    def entry(self, false_entries: float | None, t: Array) -> Array:
+        """Return the |t| that each must exceed. For a control's lag it rises with their number.
+
+        It does not at a lag at which the controls matter jointly: many weak drivers add up.
+
+        Parameters
+        ----------
+        false_entries
+            The number of idle lags that may enter in either way. None leaves each series' `entry`.
+        t
+            The t-ratio of each, before any has entered.
+        """
+        lags = self._control_lag
+        if false_entries is None or not lags.any():
+            return self._entry
+        count = int(np.count_nonzero(lags == 1))
+        level = false_entries / lags.max()
+        jointly = chi2_sf(np.bincount(lags, t**2), count) < level
+        raised = (lags > 0) & ~jointly[lags]
+        return np.asarray(np.maximum(self._entry, raised * normal_critical(level / count)))
 
     def completed(self, used: Sequence[int], new: Sequence[int]) -> list[int]:
         """Return these positions, with those that always enter, and the lag after each new one.
@@ -163,7 +187,9 @@ def _with_row(model: Whitened, rows: Array, in_group: bool) -> Whitened:
     return replace(model, terms=np.vstack([model.terms, rows]))
 
 
-def select(response: Array, rows: Array, candidates: Array, entry: Array | float) -> list[int]:
+def select(
+    response: Array, rows: Array, candidates: Array, entry: Callable[[Array], Array]
+) -> list[int]:
     """Return the positions of the candidates that forward selection takes, the clearest first.
 
     Parameters
@@ -175,7 +201,7 @@ def select(response: Array, rows: Array, candidates: Array, entry: Array | float
     candidates
         As [candidate, date].
     entry
-        The robust |t| that each must exceed.
+        Gives the robust |t| that each must exceed, from those that they have at the start.
     """
     if not len(candidates):
         return []
@@ -191,7 +217,9 @@ def select(response: Array, rows: Array, candidates: Array, entry: Array | float
         fresh = squares.sum(axis=1) > _FRESH * whole
         variance = np.where(fresh, squares @ response**2 + 1e-300, np.inf)
         t = np.abs(candidates @ response) / np.sqrt(variance)
-        passing = np.where(t > entry, t, 0.0)
+        if not chosen:
+            limits = entry(t)
+        passing = np.where(t > limits, t, 0.0)
         if not passing.any():
             return chosen
         chosen.append(int(passing.argmax()))

@@ -13,6 +13,7 @@ from corrtests._pipeline.scored import Scored
 from corrtests._stats.constants import TailRule
 from corrtests._stats.leads.engine import AnyFollower
 from corrtests._stats.leads.interface import LeadTest
+from corrtests._stats.leads.mean import in_mean
 from corrtests._stats.leads.roles import Leader
 from corrtests._text import option
 
@@ -65,6 +66,8 @@ class Moment(NamedTuple):
 
     def suited(self, test: LeadTest, rule: TailRule) -> LeadTest:
         """Return the form of a test that suits this moment."""
+        if self.name == "mean":
+            return in_mean(test)
         return test.in_a_tail(rule) if self.name == "tail" else test
 
     def roles(self, scored: Scored, test: LeadTest) -> tuple[AnyFollower, Leader]:

@@ -6,10 +6,20 @@ import numpy as np
 
 from corrtests._pipeline import equation
 from corrtests._pipeline.scored import Scored
-from corrtests._stats.lagged import lag_view, zero_filled
+from corrtests._pipeline.whitened import Whitened
+from corrtests._stats.lagged import fading_sums, lag_view, zero_filled
+from corrtests._stats.leads.adaptive import MeanRule
 from corrtests._stats.leads.bias import OwnLags
+from corrtests._stats.leads.gap import pull_of, walk_of
 from corrtests._stats.leads.interface import LeadTest
+from corrtests._stats.leads.mean import MeanTest
 from corrtests._stats.leads.roles import Follower, Leader, as_follower, as_leader, stack_lags
+from corrtests._stats.leads.shocks import responses_of, shocks_of
+from corrtests._stats.scale import quantile, robust_scale
+from corrtests._text import option
+from corrtests._typing import Array
+
+_ROUNDING = 1e-9  # Squared scores are near 1, so they don't vary if their range is smaller.
 
 
 class Roles(NamedTuple):
@@ -21,14 +31,40 @@ class Roles(NamedTuple):
 
 def mean_roles(scored: Scored, test: LeadTest) -> Roles:
     """Return a series as a follower and as a leader in mean."""
-    if test.searches:
-        # Whatever order was given, a follower's score must be white.
-        return _given_its_equation(scored.with_open_order)
-    return _given_its_scores(scored, test.score_lags("mean"))
+    if not test.searches:
+        return _given_its_scores(scored, test.score_lags("mean"))
+    scored = scored.with_open_order  # Whatever order was given, a follower's score must be white.
+    if not isinstance(test, MeanTest):
+        return _given_its_equation(scored, scored.as_rows([]), scored.as_rows([]))
+
+    rule = test.rule
+    model = scored.model
+    z, scale = scored.past
+    suspect = scored.settings.constants.suspect
+    far_out = _far_out(model, rule)
+    follower, leader = _given_its_equation(scored, far_out, _long_past(model, rule))
+    follower = follower._replace(responses=responses_of(z, follower, suspect))
+    found = shocks_of(z, scale, scored.as_earlier, model.ties, suspect, rule.fewest_shocks)
+    leader = leader._replace(shocks=found)
+    if model.persistent and leader.reversions < rule.walk_reversions and not len(far_out):
+        pull = pull_of(scored.as_later, follower, model.rows / scale, model.ar, scale)
+        follower = follower._replace(pull=pull)
+        leader = leader._replace(
+            walk=None if model.curved else walk_of(model.series, model.known, rule.smoothest)
+        )
+    return Roles(follower, leader)
 
 
-def _given_its_equation(scored: Scored) -> Roles:
-    """Residualise the scores on the regressors of the series' own equation."""
+def _given_its_equation(scored: Scored, of_follower: Array, of_leader: Array) -> Roles:
+    """Residualise the scores on the regressors of the series' own equation.
+
+    Parameters
+    ----------
+    scored
+        The series.
+    of_follower, of_leader
+        The further regressors of each role, in the series' units.
+    """
     model = scored.model
     scale = scored.past.scale
     regressors = model.rows / scale
@@ -36,12 +72,16 @@ def _given_its_equation(scored: Scored) -> Roles:
     others = [each.model for each in (*scored.controls, *scored.group)]
     own_lags = OwnLags(model.ar, equation.common(model, others, scale))
     follower = as_follower(
-        scored.as_later, model.settled, regressors, scored.as_earlier, own_lags=own_lags
+        scored.as_later,
+        model.settled,
+        np.vstack([regressors, of_follower / scale]) if len(of_follower) else regressors,
+        scored.as_earlier,
+        own_lags=own_lags,
     )
 
     # A doubtful shift or trend makes no false lead once one of the two factors is free of it.
     controls = scored.as_rows([each.as_earlier for each in scored.controls])
-    regressors = np.vstack([regressors, model.doubtful / scale, controls])
+    regressors = np.vstack([regressors, model.doubtful / scale, of_leader / scale, controls])
     leader = as_leader(
         scored.as_earlier,
         regressors,
@@ -49,6 +89,40 @@ def _given_its_equation(scored: Scored) -> Roles:
         modelled_ar=model.modelled_ar if model.differences else model.ar,
     )
     return Roles(follower, leader)
+
+
+def _far_out(model: Whitened, rule: MeanRule) -> Array:
+    """Return the own lags and the constant again, on the dates of a bubble or a burst, if any.
+
+    One autoregression can't describe both those dates and the calm ones. Its residuals would keep
+    a slow movement, which any slow predictor matches too often.
+    """
+    rows = model.rows[: model.ar.size + 1]
+    if not model.persistent:
+        return rows[:0]
+    levels = model.series[model.known]
+    centre = quantile(levels, 0.5)
+    spread = robust_scale(levels - centre)
+    distance = np.abs(rows[0] - centre)
+    reached, far, margin = rule.excursion
+    if not (distance * model.settled).max() > reached * spread:
+        return rows[:0]
+    from scipy.ndimage import maximum_filter1d  # Slow to import, and seldom needed.
+
+    around = 2 * round(margin * distance.size) + 1
+    return np.asarray(rows * maximum_filter1d(distance > far * spread, around))
+
+
+def _long_past(model: Whitened, rule: MeanRule) -> Array:
+    """Return a fading sum of the values that the model's order leaves out, if it has lags.
+
+    A short autoregression leaves a slow part in the innovations. If the follower's is like it, the
+    two pass for a lead.
+    """
+    order = model.ar.size
+    if not order:
+        return model.rows[:0]
+    return lag_view(fading_sums(model.as_modelled[None], rule.long_past), order + 1)[:, -1]
 
 
 def _given_its_scores(scored: Scored, lags: int) -> Roles:
@@ -70,6 +144,11 @@ def _given_its_scores(scored: Scored, lags: int) -> Roles:
 def variance_roles(scored: Scored, test: LeadTest) -> Roles:
     """Return a series as a follower and as a leader in variance."""
     squares = scored.squares
+    if not np.nanmax(squares) - np.nanmin(squares) > _ROUNDING:
+        raise ValueError(
+            f"The innovations of {scored.model.name!r} all have the same size, so it has no "
+            "volatility to test. Test it in mean, with " + option("moment", "mean") + "."
+        )
     own_lags = lag_view(zero_filled(squares), test.score_lags("variance"))[1:]
     # The scores are centred, but a slow predictor would pick up what the gaps leave of a mean.
     constant = np.ones((1 if test.searches else 0, squares.size))
@@ -84,7 +163,7 @@ def variance_roles(scored: Scored, test: LeadTest) -> Roles:
         constants = scored.settings.constants
         entries = [constants.entry] * len(scored.controls) + [constants.clear_t] * len(scored.group)
         entry = np.repeat(entries, test.reach)
-        chosen = equation.select(zero_filled(squares), present, candidates, entry)
+        chosen = equation.select(zero_filled(squares), present, candidates, lambda _: entry)
         regressors = np.vstack([regressors, candidates[chosen]])
 
     follower = as_follower(

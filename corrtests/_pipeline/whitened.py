@@ -6,6 +6,7 @@ import numpy as np
 
 from corrtests._estimators.arma.fit import ArmaFit
 from corrtests._estimators.arma.recursion import divide
+from corrtests._estimators.shared.trends import LOW_ROOT
 from corrtests._records import saved
 from corrtests._stats.constants import Constants
 from corrtests._stats.lagged import clear_autocorrelations, demeaned, lag_view, zero_filled
@@ -16,7 +17,7 @@ from corrtests._typing import Array
 @saved(
     "whitened",
     """name resid ties settled series known ar modelled_ar differences terms likely others automatic
-    unsmoothed""",
+    unsmoothed curved""",
 )
 @dataclass(frozen=True, eq=False)
 class Whitened:
@@ -52,6 +53,13 @@ class Whitened:
     """Whether the order was left open, so that the model may take more lags."""
     unsmoothed: bool = False
     """Whether `series` is what the data are a moving sum of, and so is not in their units."""
+    curved: bool = False
+    """Whether `doubtful` holds a smooth curve in time."""
+
+    @property
+    def persistent(self) -> bool:
+        """Whether its level wanders, rather than returns to its mean within a few dates."""
+        return bool(self.ar.size and (self.differences or self.ar.sum() > LOW_ROOT))
 
     @property
     def rows(self) -> Array:

@@ -62,7 +62,7 @@ class TailRule:
     suspect slight_reliance reliance_lags rewhiten_level rewhiten_limit bandwidth dates_per_lag
     clear_t clear_lag_correlation correlated_lags smallest_eigenvalue rare_skew refined_up_to
     smallest_share skew_share largest_correction tails entry far_entry far_lags widening
-    long_sample serial_weights""",
+    long_sample serial_weights false_entries""",
 )
 @dataclass(frozen=True)
 class Constants:
@@ -138,6 +138,11 @@ class Constants:
     """
     serial_weights: tuple[float, float, float] = (0.5, 0.35, 0.15)
     """In the adaptive test of white noise: the portmanteau, the single lags, and the season's."""
+    false_entries: float | None = None
+    """The default method raises `entry` with the number of controls, since idle lags cost power.
+
+    It lets 0.3 of those enter by chance, as `entry` does with one control and 24 lags.
+    """
 
 
 CONSTANTS = Constants()
@@ -148,5 +153,6 @@ DEFAULT_METHOD: dict[str, Any] = {
     "largest_correction": 1.0,
     "widening": (4.0, 300.0, 0.25),
     "long_sample": 10_000,
+    "false_entries": 0.3,
 }
 """What the default method changes in them."""

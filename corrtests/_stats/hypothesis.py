@@ -120,6 +120,12 @@ def two_sided(z: Array) -> Array:
     return np.maximum(2 * special.ndtr(-np.abs(z)), TINY)
 
 
+def normal_from_t(t: Array, df: Array | float) -> Array:
+    """Return the standard normal statistics that are as far in the tail as these of Student's t."""
+    tail = np.maximum(special.stdtr(df, -np.abs(t)), TINY)
+    return np.asarray(-np.sign(t) * special.ndtri(tail))
+
+
 def normal_critical(alpha: float) -> float:
     """Return the two-sided critical value of the standard normal law."""
     return float(-special.ndtri(alpha / 2))
@@ -136,7 +142,8 @@ def cauchy_combination(pvalues: Array, weights: Array, largest: float) -> Array:
 
     A weighted mean of Cauchy variables has the same tail whether they are independent or alike.
     """
-    mean = (1 / np.tan(np.pi * np.minimum(pvalues, largest))) @ (weights / weights.sum())
+    cauchy = 1 / np.tan(np.pi * np.minimum(pvalues, largest))
+    mean = np.sum(cauchy * weights, axis=-1) / weights.sum(axis=-1)
     return np.maximum(np.arctan2(1, mean) / np.pi, TINY)
 
 

@@ -23,6 +23,7 @@ _CONSTANTS = {
     "widening": None,
     "long_sample": None,
     "serial_weights": [0.5, 0.35, 0.15],
+    "false_entries": None,
 }
 _KEPT = (
     "reach",
@@ -44,6 +45,8 @@ def upgrade(node: Any) -> Any:
             fields = {key: upgrade(value) for key, value in state.items()}
             if kind == "settings":
                 _move_constants(fields)
+            if kind == "whitened":
+                fields["curved"] = False
             return {"record": kind, "fields": fields}
     return node
 
@@ -66,6 +69,7 @@ def _move_constants(settings: dict[str, Any]) -> None:
         "feedback_t": [old["lag_entry"], old["entry"]],
         "variance_lags": len(old["first_lags"]),
         "one_sided": False,
+        "mean": None,
     }
     settings["adaptive"] = {"record": "adaptive-test", "fields": fields}
 

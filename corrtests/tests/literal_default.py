@@ -78,14 +78,19 @@ def far_lags(score):
     return sorted(clear, key=lambda k: -abs(a @ lag(a, k)))[: reach // 4]
 
 
-def forward_selection(y, columns, candidates):
+def forward_selection(y, columns, candidates, count, reach):
     chosen = []
     while 4 * (len(columns) + len(chosen)) < np.count_nonzero(y):
         held = columns + [candidates[key] for key in chosen]
         left = {key: residual(x, held) for key, x in candidates.items()}
         fresh = [key for key, x in candidates.items() if left[key] @ left[key] > 1e-8 * (x @ x)]
         t = {key: abs(robust_t(residual(y, held), left[key])) for key in fresh}
-        if max(t.values(), default=0) <= 2.5:
+        if not chosen:
+            by_lag = {k: sum(t[key] ** 2 for key in t if key[1] == k) for _, k in candidates}
+            jointly = {k: stats.chi2.sf(total, count) < 0.3 / reach for k, total in by_lag.items()}
+        alone = stats.norm.isf(0.3 / reach / max(count, 1) / 2)
+        t = {key: v for key, v in t.items() if v > 2.5 and (v > alone or jointly[key[1]])}
+        if not t:
             break
         chosen.append(max(t, key=t.get))
     return chosen
@@ -108,7 +113,7 @@ def equation(own, controls, reach):
         y, weight = np.nan_to_num(psi(z)) * used, used / h
         held = columns + [lags[key] for key in slopes if step]
         candidates = {key: x * weight for key, x in lags.items()}
-        new = forward_selection(y, [x * weight for x in held], candidates)
+        new = forward_selection(y, [x * weight for x in held], candidates, len(controls), reach)
         slopes = {(i, j): 0.0 for i, k in new for j in (k, k + 1) if j <= reach} | slopes
         design = np.column_stack(columns + [lags[key] for key in slopes])
         fit = np.linalg.lstsq(design * weight[:, None], y, rcond=1e-9)[0]
@@ -125,7 +130,13 @@ def equation(own, controls, reach):
     ar = stable(ar) if needed else ar
     present = ~np.isnan(z)
     return SimpleNamespace(
-        z=z, h=h, ar=ar, columns=columns, present=present, predicted=present & settled
+        z=z,
+        h=h,
+        ar=ar,
+        columns=columns,
+        present=present,
+        settled=settled,
+        predicted=present & settled,
     )
 
 
@@ -133,7 +144,7 @@ def equation(own, controls, reach):
 
 
 def predictors(b, reach, level_ar=(), modelled_ar=()):
-    """Return (kind, lag, weight, series) of each."""
+    """Return (kind, lag, weight, series) of each that a test of scores tries."""
     rows = [("single", k, w, b) for k, w in [(1, 0.12), (2, 0.025), (3, 0.015)]]
     rows += [("single", k, 0.18 / (reach - 3), b) for k in range(4, reach + 1)]
     rows += [("level", 1, 0.06, through(modelled_ar, b))]
@@ -146,10 +157,45 @@ def predictors(b, reach, level_ar=(), modelled_ar=()):
     return [(kind, k, weight, lag(x, k)) for kind, k, weight, x in rows if k <= reach]
 
 
-def innovations(x, y, doubtful, controls, reach):
+def in_mean(b, whole, reach, level_ar, modelled_ar):
+    """Return the same of the test in mean."""
+    rows = [("single", k, w, b) for k, w in [(1, 0.19), (2, 0.02), (3, 0.015)]]
+    rows += [("single", k, 0.16 / max(reach - 3, 21), b) for k in range(4, reach + 1)]
+    rows += [("modelled", 1, 0.13, through(modelled_ar, b))]
+    rows += [("level", k, w, through(level_ar, b)) for k, w in [(1, 0.07), (12, 0.025)]]
+    for k, weight, decay in [(1, 0.14, 0.93), (1, 0.06, 0.98), (4, 0.035, 0.8), (9, 0.055, 0.9)]:
+        if 1 / (1 - decay) <= 2.5 * reach:
+            rows.append(("sum", k, weight, through([decay], b)))
+    rows += [("whole", k, w, whole) for k, w in [(1, 0.09), (2, 0.01), (3, 0.01)]]
+    rows += [("modelled", 1, 0.03, through(modelled_ar, whole))]
+    rows += [("whole", 1, 0.025, through(level_ar, whole))]
+    rows += [("whole", 1, 0.04, through([0.8], whole))]
+    return [(kind, k, weight, lag(x, k)) for kind, k, weight, x in rows if k <= reach]
+
+
+def is_persistent(model, fit):
+    return len(fit.ar) and (model.differences or fit.ar.sum() > 0.75)
+
+
+def far_out(model, x):
+    """Return the own lags and the constant on the dates that follow an extreme level, if any do."""
+    levels = model.series[model.known]
+    spread = stats.median_abs_deviation(levels, scale="normal")
+    distance = abs(lag(model.series, 1) - np.median(levels)) / spread
+    if not (is_persistent(model, x) and distance[x.settled].max() > 5):
+        return []
+    margin = round(0.035 * len(distance))
+    near = np.convolve(distance > 2, np.ones(2 * margin + 1), "same") > 0
+    return [column * near for column in x.columns[: len(x.ar) + 1]]
+
+
+def innovations(x, y, y_model, controls, reach):
     """Return y's score, residualised on its own regressors, the controls and x."""
     a = centred(psi(x.z))
-    own = [*y.columns, *(row / y.h for row in doubtful), *(centred(psi(c.z)) for c in controls)]
+    modelled = np.diff(y_model.series, prepend=y_model.series[0]) if y_model.differences else None
+    long_past = through([0.85], y_model.series if modelled is None else modelled)
+    more = [*y_model.doubtful, *([lag(long_past, len(y.ar) + 1)] if len(y.ar) else [])]
+    own = [*y.columns, *(row / y.h for row in more), *(centred(psi(c.z)) for c in controls)]
     own = [column * y.present for column in own]
     b = residual(centred(psi(y.z)), own)
     known = [a, x.columns[0]] if len(x.ar) else [a]
@@ -171,8 +217,8 @@ def stein(design, estimator, ar):
     return np.array([through_residual, through_fit])
 
 
-def bias_vectors(x, own, controls):
-    design, p = np.column_stack(x.columns) * x.predicted[:, None], len(x.ar)
+def bias_vectors(x, regressors, own, controls):
+    design, p = np.column_stack(regressors), len(x.ar)
     estimator = np.linalg.pinv(design, 1e-9)[:p]
     alone = stein(design, estimator, x.ar)
     if not controls:
@@ -191,34 +237,115 @@ def cubes_over_squares(x):
     return np.sum(x**3) / np.sum(x**2)
 
 
+def as_they_came(b, x, y, ties):
+    """Return y's innovations in its own units, and its large shocks alone."""
+    z, h = np.nan_to_num(y.z), y.h / np.median(y.h)
+    largest = max(np.sort(abs(z * h))[-4], 3.5)
+    h = h * largest / np.maximum(abs(z * h), largest)
+    large = abs(z) > 3.5
+    whole = h * (b + (large & ~(abs(x.z) > 3.5)) * (z - centred(psi(y.z))))
+    shocks = z * h * (large | (y.present & ~ties & ties.any()))
+    return whole, shocks, shocks @ shocks / np.sum((z * h) ** 2)
+
+
+def as_normal(t, df):
+    return np.sign(t) * stats.norm.isf(stats.t.sf(abs(t), df))
+
+
+def shock_statistic(x, regressors, shocks, k, usual_variance):
+    """Regress x's unbounded score on y's shocks, with HC3 errors. Return 0 if they are too few."""
+    own_shocks = sum(lag(1.0 * (abs(x.z) > 3.5), j) for j in range(1, k + 1))
+    w = lag(shocks, k) * x.predicted * (own_shocks == 0)
+    if np.count_nonzero(w) < 2:
+        return 0.0
+    r, fresh = residual(np.nan_to_num(x.z) * x.predicted, regressors), residual(w, regressors)
+    slope = fresh @ r / (fresh @ fresh)
+    leverage = (w != 0) * fresh**2 / (fresh @ fresh)
+    errors = (r - (w != 0) * slope * fresh) / (1 - leverage)
+    variance = max(errors**2 @ fresh**2, usual_variance * fresh @ fresh)
+    df = min(1 / (leverage @ leverage), np.count_nonzero(w)) - 1
+    return as_normal(fresh @ r / np.sqrt(variance), df) if df >= 0.5 else 0.0
+
+
+def gap_statistic(score, x, x_model, y, y_model):
+    """Add y's last level to x's regression. Return 0 unless both are near a unit root."""
+    for model, fit in [(x_model, x), (y_model, y)]:
+        near = is_persistent(model, fit) and fit.present.sum() * (1 - fit.ar.sum()) < 30
+        if not near or far_out(model, fit):
+            return 0.0
+    level, m = y_model.series, len(score) // 8
+    ratio = np.var(level[m:] - level[:-m]) / m / (np.var(level[2:] - level[:-2]) / 2)
+    if y_model.curved or ratio >= 1.6:
+        return 0.0
+    last = lag(level - level.mean(), 1) / x.h
+    design = np.column_stack([*x.columns, last]) * x.predicted[:, None]
+    estimator = np.linalg.pinv(design, 1e-9)
+    n, df = x.predicted.sum(), x.predicted.sum() - np.linalg.matrix_rank(design)
+    v = residual(score, list(design.T)) ** 2 * n / df
+
+    def t_ratio(row, known=0.0):
+        return (known + row @ score) / np.sqrt(max(v @ row**2, v.sum() / n * row @ row))
+
+    t_y = t_ratio(estimator[-1])
+    t_x = t_ratio(estimator[: len(x.ar)].sum(axis=0), x.ar.sum() - 1)
+    drift = (len(level) - 1) * np.diff(level).mean() ** 2 / np.diff(level).var()
+    pvalue = stats.norm.sf(as_normal(min(abs(t_y), -t_x), df), 1 + 0.6 * drift / (drift + 4), 0.87)
+    return np.sign(t_y) * stats.norm.isf(min(pvalue, 0.5) / 2)
+
+
 def lead_pvalue(x_model, y_model, control_models, reach):
-    """Return the p-value, and each predictor's z."""
+    """Return the p-value, and the z of each predictor and side test."""
     x, y = (equation(each, control_models, reach) for each in (x_model, y_model))
     controls = [equation(each, [], reach) for each in control_models]
-    n, k = x.predicted.sum(), len(x.columns)
-    regressors = [column * x.predicted for column in x.columns]
+    columns = x.columns + far_out(x_model, x)
+    n, k = x.predicted.sum(), len(columns)
+    regressors = [column * x.predicted for column in columns]
     bend = max(3.5, 4 * (x.present.sum() / 300) ** 0.25)
-    a = residual(centred(psi(x.z, bend)) * x.predicted, regressors)
+    score = centred(psi(x.z, bend)) * x.predicted
+    a = residual(score, regressors)
     v = a**2 * n / (n - k - 1)
-    b = innovations(x, y, y_model.doubtful, controls, reach)
-    bias = a @ a / (n - k - 1) * bias_vectors(x, x_model, control_models) * x.predicted
+    b = innovations(x, y, y_model, controls, reach)
+    whole, shocks, share = as_they_came(b, x, y, y_model.ties)
+    vectors = bias_vectors(x, regressors, x_model, control_models)
+    bias = a @ a / (n - k - 1) * vectors * x.predicted
+    unbiased = a + bias.sum(axis=0)
     rank = np.linalg.matrix_rank(np.column_stack(regressors))
+    df = n - rank - 1
 
-    z, weights = [], []
+    z, weights, corr = [], [], []
     modelled_ar = y_model.modelled_ar if y_model.differences else y.ar
-    for kind, distance, weight, w in predictors(b, reach, y.ar, modelled_ar):
+    rows = in_mean(b, whole, reach, y.ar, modelled_ar)
+    for kind, distance, weight, w in rows:
         late = kind == "single" and distance > 4 and rank <= 0.02 * n
-        variance = v @ w**2 * (1 - rank / n) if late else v @ residual(w, regressors) ** 2
+        fresh = w * x.predicted if late else residual(w * x.predicted, regressors)
+        variance = v @ fresh**2 * (1 - late * rank / n)
         limit = np.inf if late else np.sqrt(variance)
         total = a @ w + bias[0] @ w + np.clip(bias[1] @ w, -limit, limit)
         skew = -2 / 3 * cubes_over_squares(a) * cubes_over_squares(b) * total
         t = total / np.sqrt(variance + max(skew, -2 / 3 * variance))
         c = min(v**2 @ w**4 / (v @ w**2) ** 2, 0.5)
         corrected = t * (1 + c * (1 + 2 * c) / 12 * (min(t**2, 9) - 3 + 2 * c))
-        most = abs(total) / np.sqrt(variance) + 1
-        z.append(np.clip(corrected, -most, most))
-        weights.append(weight)
+        robust = min(abs(corrected), abs(total) / np.sqrt(variance) + 1)
+        r = total / np.sqrt((fresh @ fresh) * (unbiased @ unbiased))
+        classical = np.sqrt(-(df - 0.5) * np.log(1 - r**2))
+        undone = robust * np.sqrt(1 + 2 * r**2)
+        z.append(np.sign(total) * min(undone, max(robust, np.sqrt(2.7 * undone)), classical))
+        factor = 2 if kind == "modelled" and y_model.differences else 1
+        weights.append(factor * weight / sum(row[2] for row in rows))
+        corr.append(r)
 
-    pvalues = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.99)
+    early = np.array([residual(lag(b, j) * x.predicted, regressors) for j in range(1, 5)])
+    covariance = (early * v) @ early.T
+    sums = z[:4] * np.sqrt(covariance.diagonal())
+    wald = min(sums @ np.linalg.solve(covariance, sums), np.sum(np.square(z[:4])))
+    z.append(np.sign(corr[np.argmax(np.abs(z[:4]))]) * stats.norm.isf(stats.chi2.sf(wald, 4) / 2))
+    weights.append(0.08)
+    for j, weight in enumerate([0.2, 0.07, 0.07, 0.05], 1):
+        z.append(shock_statistic(x, regressors, shocks, j, unbiased @ unbiased / df))
+        weights.append(weight * share * (z[-1] != 0))
+    z.append(gap_statistic(score, x, x_model, y, y_model))
+    weights.append(0.3 * (z[-1] != 0))
+
+    pvalues = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.8)
     cauchy = stats.cauchy.sf(np.average(stats.cauchy.isf(pvalues), weights=weights))
     return -np.expm1(1.1 * np.log1p(-cauchy)), np.array(z)

@@ -10,7 +10,7 @@ import numpy as np
 from corrtests._pipeline import equation, roles
 from corrtests._pipeline.scored import Scored
 from corrtests._stats import normalised
-from corrtests._stats.leads import adaptive, engine
+from corrtests._stats.leads import adaptive, engine, mean
 from corrtests._stats.leads import roles as sides
 from corrtests._stats.leads.roles import Leaders
 
@@ -29,6 +29,10 @@ def rule(**changes):
         yield replace(settings, adaptive=replace(settings.adaptive, **changes)), models
 
     return switch
+
+
+def mean_rule(**changes):
+    return rule(mean=adaptive.MeanRule(**changes))
 
 
 def each_model(change):
@@ -69,6 +73,10 @@ def _no_level(real, candidates, model):
     return model
 
 
+def _no_curve(model):
+    return {"doubtful": model.doubtful[: -3 if model.curved else None], "curved": False}
+
+
 OFF = {
     "Dates after a gap or an outlier": each_model(lambda m: {"settled": m.settled | True}),
     "Late own lags": constants(far_entry=np.inf),
@@ -79,6 +87,9 @@ OFF = {
     "Shrinking that centre": constants(shrinkage=0.0),
     "Widening": constants(widening=None),
     "Doubtful shifts": each_model(lambda m: {"doubtful": m.doubtful[:0]}),
+    "Doubtful curves": each_model(_no_curve),
+    "Far-out dates": mean_rule(excursion=(np.inf, 2.0, 0.035)),
+    "The leader's long past": code(roles, "_long_past", lambda f, *a: f(*a)[:0]),
     "The follower's innovation": code(adaptive, "same_date_rows", lambda f, x: f(x)[:-1]),
     "The follower's last value": code(adaptive, "same_date_rows", lambda f, x: f(x)[-1:]),
     "Feedback": rule(persistent=-np.inf),
@@ -90,17 +101,19 @@ OFF = {
     "Few terms": code(normalised, "_few_terms_factor", lambda *_: 1.0),
     "The cap on skew and few terms": code(engine, "standard_error", _no_cap),
     "The shortcut for late lags": rule(few_regressors=0.0),
-    "The cut at 0.99": rule(largest_pvalue=1 - 1e-12),
+    "A slope's effect on its variance": code(mean, "without_own_effect", lambda _, z, *rest: z),
+    "No gap to a smooth leader": mean_rule(smoothest=np.inf),
+    "The cut at 0.8": mean_rule(largest_pvalue=1 - 1e-12),
     "The exponent 1.1": rule(excess=1.0),
 }
 
 
-def pvalue(res, switch=None):
+def pvalue(res, switch=None, in_mean=True):
     """Return the p-value of "y leads x" from a pair's fit, perhaps with one correction off."""
     with (switch or constants())(res._settings, res._whitened) as (settings, models):
         scored = partial(Scored, treatment=settings.treatments[0], settings=settings)
         controls = [scored(model) for model in models[2:]]
-        test = settings.adaptive
+        test = mean.in_mean(settings.adaptive) if in_mean else settings.adaptive
         x, y = (roles.mean_roles(scored(model, controls=controls), test) for model in models[:2])
         found = engine.lead_test([x.follower], Leaders([y.leader]), test, settings.variances)
         return found.pvalue.item()

@@ -9,7 +9,7 @@ import pytest
 import corrtests as ct
 from corrtests._pipeline import settings
 from corrtests._stats.leads import predictors
-from corrtests._stats.leads.adaptive import AdaptiveTest
+from corrtests._stats.leads.adaptive import AdaptiveTest, MeanRule
 
 NOISE = np.random.default_rng(0).standard_normal((400, 4))
 DATA = pd.DataFrame(NOISE, columns=list("abcd"))
@@ -43,12 +43,14 @@ class Acceleration(predictors.Predictor):
 
 
 def test_a_new_predictor_reaches_every_model(monkeypatch, tmp_path):
-    x = DATA.a + 0.2 * DATA.b.diff().diff().shift().fillna(0)
+    x = DATA.a + 0.2 * DATA.b.diff().diff().shift(6).fillna(0)
     before = ct.BivariateIndependence(x, DATA.b).fit()
     before.save(tmp_path / "before.zip")
 
     monkeypatch.setitem(predictors.KINDS, Acceleration.name, Acceleration)
-    longer = replace(AdaptiveTest(), table=(*predictors.DEFAULT, ("acceleration", 1, 0.1)))
+    row = "acceleration", 6, 0.1
+    rule = MeanRule(table=(*predictors.IN_MEAN, row))
+    longer = replace(AdaptiveTest(), table=(*predictors.OF_SCORES, row), mean=rule)
     monkeypatch.setattr(settings, "AdaptiveTest", lambda: longer)
     pair = ct.BivariateIndependence(x, DATA.b).fit()
     groups = ct.MultivariateIndependence(DATA[["c"]].assign(a=x), DATA[["b", "d"]]).fit()

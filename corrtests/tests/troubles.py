@@ -83,6 +83,28 @@ def small_shift(rng):
     return rng.standard_normal((2, 300)) + 0.5 * (np.arange(300) > 150)
 
 
+def curves(rng):
+    bend = 8 * (np.linspace(0, 1, 300) - rng.uniform(0.3, 0.7, (2, 1))) ** 2
+    return bend + autoregressions(rng, 300, [0.3])
+
+
+def bubbles(rng):
+    path = np.append(np.geomspace(50, 160, 40) - 50, 110 * 0.75 ** np.arange(1, 20))
+    walks = rng.standard_normal((2, 300)).cumsum(axis=1)
+    return walks + [np.roll(np.pad(path, (0, 241)), rng.integers(40, 220)) for _ in "xy"]
+
+
+def s_curves(rng):
+    dates = np.linspace(0, 1, 60) - rng.uniform(0.35, 0.65, (2, 1))
+    return 1 / (1 + np.exp(-rng.uniform(6, 14, (2, 1)) * dates)) + rng.normal(0, 0.02, (2, 60))
+
+
+def y_corrects_to_growth(rng):
+    a, b = noise(rng, 300, 0.9)
+    x = np.cumsum(0.3 + through([0.4], a))
+    return kept(x, through([0.8], 0.2 * lag(x, 1) + b))
+
+
 def y_corrects(rng):
     a, b = noise(rng, 300, 0.5)
     return kept(a.cumsum(), through([0.8], 0.2 * lag(a.cumsum(), 1) + b))
@@ -96,13 +118,16 @@ def y_sums_x(rng):
 class Trouble(NamedTuple):
     words: str
     design: object
+    in_mean: bool = True
+    """If not, it is tried in the test of scores. In mean, the classical bound does its work too."""
 
 
 PERSISTENT = Trouble(
     "Roots of 0.97, correlation 0.95, n = 100", partial(autoregressions, ar=[0.97], corr=0.95)
 )
 LEVERAGE = Trouble("x is skewed, and y moves its volatility; n = 2,000", leverage)
-SKEWED = Trouble("Very skewed noise, n = 25", skewed)
+SKEWED = Trouble("Very skewed noise, n = 25", skewed, in_mean=False)
+SHORT = Trouble("Roots of 0.5, n = 30", partial(autoregressions, n=30))
 PLAIN = Trouble("Roots of 0.5, n = 300", partial(autoregressions, n=300))
 
 TROUBLES = {
@@ -120,25 +145,34 @@ TROUBLES = {
     "Shrinking that centre": SKEWED,
     "Widening": LEVERAGE,
     "Doubtful shifts": Trouble("Both shift by half a standard deviation", small_shift),
+    "Doubtful curves": Trouble("Each has a curved trend", curves),
+    "Far-out dates": Trouble("Bubbles on their own dates", bubbles),
+    "The leader's long past": Trouble(
+        "y corrects to a drifting x, correlation 0.9", y_corrects_to_growth
+    ),
     "The follower's innovation": PERSISTENT,
     "The follower's last value": Trouble("y corrects to a random walk x", y_corrects),
     "Feedback": Trouble("y sums x's past", y_sums_x),
     "Bias": PERSISTENT,
     "Bias shared with controls": Trouble("A control that is nearly x", twin_control),
-    "The cap on bias": Trouble("Skew, shared volatility, correlation 0.9, n = 40", volatile),
-    "Degrees of freedom": Trouble("5 idle controls, n = 60", idle_controls),
-    "Skew": Trouble("Events on 8% of the dates", rare_events),
-    "Few terms": Trouble("Roots of 0.5, n = 30", partial(autoregressions, n=30)),
+    "The cap on bias": Trouble(
+        "Skew, shared volatility, correlation 0.9, n = 40", volatile, in_mean=False
+    ),
+    "Degrees of freedom": Trouble("5 idle controls, n = 60", idle_controls, in_mean=False),
+    "Skew": Trouble("Events on 8% of the dates", rare_events, in_mean=False),
+    "Few terms": SHORT._replace(in_mean=False),
     "The cap on skew and few terms": SKEWED,
     "The shortcut for late lags": PLAIN,
-    "The cut at 0.99": PLAIN,
+    "A slope's effect on its variance": SHORT,
+    "No gap to a smooth leader": Trouble("Two S-curves, n = 60", s_curves),
+    "The cut at 0.8": PLAIN,
     "The exponent 1.1": PLAIN,
 }
 
 
-def pvalues(data, *switches):
+def pvalues(data, *switches, in_mean=True):
     """Fit x, y and any controls. Return the default's p-value, and one for each switch."""
     x, y, *controls = data
     controls = controls[0] if controls else None
     res = ct.BivariateIndependence(x, y, controls=controls, missing="conservative").fit()
-    return [pvalue(res, switch) for switch in (None, *switches)]
+    return [pvalue(res, switch, in_mean) for switch in (None, *switches)]

@@ -14,6 +14,7 @@ from corrtests._stats.scale import robust_scale
 from corrtests._text import either
 from corrtests._typing import Array
 
+_EPSILON = float(np.finfo(float).eps)
 FITTED_EXACTLY = (
     "is fitted exactly by its own past, the trend or exog, so no noise is left to model. Pass a "
     "random series" + either(", and leave out of exog whatever determines it") + "."
@@ -56,7 +57,7 @@ class Problem:
         beta, coefs = params[:k], params[k:]
         if self.constant:
             beta = beta.copy()
-            beta[0] /= self._persistence(coefs)
+            beta[0] /= self._persistence(coefs) or _EPSILON  # A search may try an exact unit root.
         return beta, coefs
 
     def join(self, beta: Array, coefs: Array) -> Array:

@@ -18,6 +18,7 @@ from corrtests._estimators.arma.pilot import default_max_ar
 from corrtests._stats.detectors.unit_root import DickeyFuller
 from corrtests._stats.jit import Compiled
 from corrtests._stats.lagged import autocorrelations, lag_view, zero_filled
+from corrtests._stats.linear import least_squares
 from corrtests._stats.scale import local_scale
 from corrtests._typing import Array
 
@@ -46,10 +47,17 @@ class Smoothing(NamedTuple):
     deviance: float
 
 
-def find_smoothing(x: Array, regression: DickeyFuller) -> Smoothing | None:
+def find_smoothing(x: Array, regression: DickeyFuller, design: Array) -> Smoothing | None:
     """Return the series behind x, if that beats an autoregression by the BIC.
 
-    `regression` is the robust one of x, which has its values without spikes and their weights.
+    Parameters
+    ----------
+    x
+        The residuals of a series on `design`.
+    regression
+        The robust one of x, which has its values without spikes and their weights.
+    design
+        The user's own regressors, as rows. There may be none.
     """
     clean = regression.x
     weights = regression.weights
@@ -63,6 +71,10 @@ def find_smoothing(x: Array, regression: DickeyFuller) -> Smoothing | None:
     if echoes.min() > min(_ECHO, _ECHO_T / np.sqrt(x.size)):
         return None
     window = int(echoes.argmin()) + _SHORTEST
+    if len(design):
+        effect = _slopes(x, design, weights, window) @ design
+        x = x - effect
+        clean = clean - effect
     undo = cache(partial(_undo, x, weights, window))
 
     # Step 2: find the best curve, on a grid and then by halving the step.
@@ -82,6 +94,29 @@ def find_smoothing(x: Array, regression: DickeyFuller) -> Smoothing | None:
     in_changes = min(undo(each, 0.0).deviance for each in (0.0, bend))
     penalty = 2 * np.log(x.size)
     return best if best.deviance + penalty < min(in_levels, in_changes) else None
+
+
+def _slopes(x: Array, design: Array, weights: Array, window: int) -> Array:
+    """Return the slopes of a moving sum on some regressors, by generalised least squares.
+
+    What the error of ordinary least squares leaves of a regressor is no moving sum, and undoing
+    the sum would pile it up.
+
+    Parameters
+    ----------
+    x, design
+        As in `find_smoothing`.
+    weights, window
+        As in `_undo`.
+    """
+    changes = np.diff(np.vstack([x, design + 0 * x]), prepend=np.nan)
+    limits = np.full(changes.shape, np.inf)
+    limits[0] = _OUTLIER * local_scale(changes[0])
+    behind = np.empty(changes.shape)
+    for row, limit, out in zip(changes, limits, behind, strict=True):
+        _filter(row, limit, window, _BENT_THETA, out)
+    behind = zero_filled(np.clip(behind, -limits, limits)) * weights
+    return least_squares(behind[0], behind[1:])
 
 
 def _undo(x: Array, weights: Array, window: int, bend: float, theta: float) -> Smoothing:

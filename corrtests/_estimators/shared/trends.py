@@ -1,9 +1,11 @@
 """Why a series' level moves: a trend, shifts, or a unit root."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from corrtests._stats.detectors.shift import step_gains
 from corrtests._stats.detectors.unit_root import DickeyFuller
@@ -33,6 +35,10 @@ _INSTEAD = Limits(3.5, 4.5)  # The same where the series would otherwise pass fo
 # From these it is kept out of a leader's innovations. That prevents a false lead, and costs nothing
 # unless the leader is persistent. About the 5% and 15% points (Andrews 1993).
 _DOUBTFUL = Limits(2.0, 2.7)
+# A smooth curve is doubtful from this p-value. At 5% it would take too many true walks for one,
+# and the test of leads would miss their error correction.
+_CURVE_LEVEL = 0.005
+_CURVE_DEGREE = 3
 _DATE_COST = 8.0  # What choosing the best date adds to a shift's squared t, by those points.
 _MOST_TERMS = 5
 _MARGIN = 5  # A shorter stretch at either end is a patch of outliers.
@@ -44,7 +50,7 @@ _WITH_TREND = -0.85
 _WITH_SHIFTS = -1.4
 _EACH_SHIFT = -0.8
 _CLEARLY_STATIONARY = -4.5
-_LOW_ROOT = 0.75  # A short sample can't reject a unit root, however low its own.
+LOW_ROOT = 0.75  # A short sample can't reject a unit root, however low its own.
 _FEWEST_REVERSIONS = 4.0  # About a random walk's median. Growth that slows has fewer.
 
 
@@ -55,6 +61,8 @@ class Trends(NamedTuple):
     doubtful: tuple[Term, ...]
     """The next best term, if it is likely but too weak to remove."""
     unit_root: bool
+    curved: bool = False
+    """Whether what the terms leave moves around a smooth curve, which is doubtful too."""
 
 
 def term_rows(terms: Sequence[Term], size: int) -> Array:
@@ -64,10 +72,17 @@ def term_rows(terms: Sequence[Term], size: int) -> Array:
     return np.reshape(rows, (len(terms), size))
 
 
+def curve_rows(size: int) -> Array:
+    """Return the Legendre polynomials in time that span a smooth curve, without the constant."""
+    return np.asarray(
+        np.polynomial.legendre.legvander(np.linspace(-1, 1, size), _CURVE_DEGREE).T[1:]
+    )
+
+
 def find_trends(regression: DickeyFuller) -> Trends:
     """Find a series' trend, shifts or unit root. The terms are added to its `regression`."""
     # Step 1: test for a unit root, with no terms.
-    unit_root = bool(not _reverts(regression, _UNIT_ROOT_T) and regression.root > _LOW_ROOT)
+    unit_root = bool(not _reverts(regression, _UNIT_ROOT_T) and regression.root > LOW_ROOT)
 
     # Step 2: add the best term while it is clear.
     terms: list[Term] = []
@@ -84,7 +99,18 @@ def find_trends(regression: DickeyFuller) -> Trends:
     if terms and not _reverts(regression, _critical_t(terms)):
         return Trends((), (), unit_root)
     doubtful = (term,) if stationary and t > _DOUBTFUL.of(term) else ()
-    return Trends(tuple(terms), doubtful, unit_root and not terms)
+    unit_root = unit_root and not terms
+    return Trends(tuple(terms), doubtful, unit_root, not unit_root and _is_curved(regression))
+
+
+def _is_curved(regression: DickeyFuller) -> bool:
+    """Tell whether a smooth curve passes an F test, and leaves a clearly stationary series."""
+    curved = copy(regression)
+    curved.add(curve_rows(regression.x.size))
+    added = max(regression.df_resid - curved.df_resid, 1)
+    statistic = max(regression.ssr / curved.ssr - 1, 0.0) * curved.df_resid / added
+    pvalue = special.fdtrc(added, curved.df_resid, statistic)
+    return bool(pvalue < _CURVE_LEVEL and curved.t < _CLEARLY_STATIONARY)
 
 
 def _critical_t(terms: Sequence[Term]) -> float:

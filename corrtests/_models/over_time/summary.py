@@ -36,7 +36,7 @@ def over_time_summary(when: Searches, alpha: float) -> Summary:
         ),
         ("Scores", pair._settings.fact()[1].rpartition(", ")[0]),
     ]
-    notes = [*pair.notes, *closing_times(frequency, when._episodes(alpha)["lag"].tolist())]
+    notes = [*pair._fit_notes, *closing_times(frequency, when._episodes(alpha)["lag"].tolist())]
     return make_summary([*findings(when, alpha), facts("Sample and settings", settings)], notes)
 
 

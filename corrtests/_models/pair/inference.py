@@ -15,7 +15,8 @@ from corrtests._models import lags as lag_tools
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.base import Results
 from corrtests._models.causality import choose_test, find_leads
-from corrtests._models.leads import Causality, Direction
+from corrtests._models.leads import ROWS, Causality, Direction
+from corrtests._models.pair.evidence import Whereabouts
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.moments import MEAN, SQUARES, Moment
 from corrtests._pipeline.scored import Scored
@@ -102,6 +103,11 @@ class PairTests(Results):
     def _leads(self) -> Causality:
         """The tests of causality with their defaults."""
         return self._causality(self._lead_test())
+
+    @cached_property
+    def _whereabouts(self) -> dict[str, Whereabouts]:
+        """Where the evidence of each direction lies."""
+        return {row: Whereabouts(self._sample, self._scored, self._leads, row) for row in ROWS[:2]}
 
     def _portmanteau(
         self,

@@ -10,6 +10,7 @@ import pandas as pd
 from corrtests import _checks
 from corrtests._data.frequency import frequency_of
 from corrtests._models.leads import ROWS, Direction, in_order, is_persistent
+from corrtests._models.pair.evidence import USUAL_ALPHA
 from corrtests._models.pair.inference import PairTests
 from corrtests._pipeline.scored import Scored
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, finish, one_panel
@@ -49,9 +50,7 @@ def response_table(
     figures = _figures(res, direction, horizons, _checks.level(alpha))
     table = pd.DataFrame(figures, pd.Index(horizons, name="horizon"), _COLUMNS)
     if table["effect"].isna().all():
-        needed = res._settings.constants.dates_per_lag * len(
-            _projection(*in_order(res._scored, direction)).rows
-        )
+        needed = res._settings.constants.dates_per_lag * len(_projection(res, direction).rows)
         raise ValueError(
             f"The sample is too short for a response: it needs {needed} dates that have no gap "
             "or outlier just before them. Pass longer series, or a lower " + option("order") + "."
@@ -75,7 +74,7 @@ def _size(res: PairTests, direction: str, test: Direction, alpha: float) -> str:
     horizon doesn't show the lead, its first one is described.
     """
     reach, spans = res._leads.test.reach, [(test.lag, test.lag)]
-    last = res._leads.test.predictors[test.best].last_lag(reach, test.persistent)
+    last = res._leads.test.tried[test.best].last_lag(reach, test.persistent)
     if (last := min(last, test.lag + reach // 2 - 1)) > test.lag:
         holds = is_persistent([in_order(res._scored, direction)[0].model.ar])
         spans.insert(0, (last if holds else test.lag, last))
@@ -122,7 +121,7 @@ def plot_response(
 def _figures(res: PairTests, direction: str, horizons: range, alpha: float) -> Array:
     """Return a row of the table for each horizon, in the data's units."""
     follower, leader = in_order(res._scored, direction)
-    figures = project(_projection(follower, leader), horizons, res._settings.constants)
+    figures = project(_projection(res, direction), horizons, res._settings.constants)
     steps = normal_critical(alpha) * np.array([0, -1, 1])
     columns = [figures[i] + step * figures[i + 1] for i in (0, 2) for step in steps]
     return np.transpose(columns) * (_unit(follower) / _unit(leader))
@@ -133,11 +132,12 @@ def _unit(side: Scored) -> float:
     return float(np.nanmax(np.abs(side.model.resid))) or 1.0
 
 
-def _projection(follower: Scored, leader: Scored) -> Projection:
+def _projection(res: PairTests, direction: str) -> Projection:
     """Set up the regression on the surprise, both pasts, the follower's present and the controls.
 
     Each series has one lag more than the longest model, which a unit root calls for.
     """
+    follower, leader = in_order(res._scored, direction)
     sides, constants = [follower, leader, *follower.controls], follower.settings.constants
     lags = 1 + max(1, *(each.model.ar.size for each in sides[:2]))
     rows = [zero_filled(leader.model.resid) / _unit(leader), np.ones(follower.model.resid.size)]
@@ -150,6 +150,8 @@ def _projection(follower: Scored, leader: Scored) -> Projection:
         scales.append(scale / _unit(each))
         own = lag_view(model.series / _unit(each), lags if each in sides[:2] else model.ar.size + 1)
         rows.extend(own[1:] if each is leader else own)
+    if res._whereabouts[direction].rests_on_shocks(USUAL_ALPHA):
+        trusts[1] = 1.0 * ~np.isnan(leader.model.resid)
     # The surprise is one only if its prediction, and the follower's, rest on known values.
     weights = np.prod(trusts, axis=0) * follower.model.settled * leader.model.settled
     weights[:lags] = 0.0
@@ -157,7 +159,16 @@ def _projection(follower: Scored, leader: Scored) -> Projection:
     weights[:-1] /= np.maximum(scales[0][1:], np.nanmedian(scales[0])) ** 2
     model, resistant = follower.model, follower.scorer.scoring.resistant
     ties = float(model.ties[model.known].mean())
-    return Projection(rows[2], trusts[0], scales[0], ties, np.array(rows), weights, resistant)
+    problem = Projection(rows[2], trusts[0], scales[0], ties, np.array(rows), weights, resistant)
+    adaptive = follower.settings.adaptive
+    if not (adaptive and adaptive.mean):
+        return problem
+
+    # What passed for an outlier of the follower may be its response.
+    fit = in_order(res._fits, direction)[0]._fit
+    replaced = fit.errors - fit.cleaning.cleaned if follower.treatment.filtered else 0 * fit.errors
+    outcome = problem.outcome + zero_filled(replaced) / _unit(follower)
+    return problem._replace(outcome=outcome, observed=~np.isnan(model.resid))
 
 
 def _subjects(res: PairTests, direction: str, transform: str | None) -> list[str]:

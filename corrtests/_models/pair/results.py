@@ -88,7 +88,12 @@ class BivariateIndependenceResults(BesideClassical, WhenAndHowMuch):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The doubts that were warned of, which the summary repeats."""
+        """The doubts that were warned of, and signs of a lead where the test didn't look."""
+        missed = self._whereabouts.values() if self._settings.adaptive else ()
+        return (*self._fit_notes, *(note for each in missed for note in each.notes))
+
+    @property
+    def _fit_notes(self) -> tuple[str, ...]:
         own = [*self.x_results.notes, *self.y_results.notes]
         return tuple(dict.fromkeys([*self._doubts, *self._crowded, *own]))
 

@@ -28,7 +28,8 @@ def pair_summary(res: Any, alpha: float) -> Summary:
     (x, y), methods, controls = names, res._methods, res._sample.controls
     usable = None if res._crowded else res.nobs
     answers = res._leads.conclusions(res.pvalue, alpha, frequency, usable)
-    answers[3:3] = size_rows(res, alpha)
+    shocks = [row for each in res._whereabouts.values() for row in each.shock_rows(alpha)]
+    answers[3:3] = [*size_rows(res, alpha), *shocks]
     columns = dict(methods)
     if controls:
         columns = {res._settings.label: res, "no controls": res._without_controls} | methods

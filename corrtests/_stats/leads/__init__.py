@@ -6,5 +6,6 @@ The test is one regression, for each of a list of predictors::
 
 Under the null, beta is zero. Start with `engine.lead_test`, which marks the steps. `roles` prepares
 each series, `predictors` lists what is tried, and `products` multiplies the two. `adaptive` and
-`kernel` are the two ways to combine the evidence. docs/methods/default.md has the formulas.
+`kernel` are the two ways to combine the evidence. `mean` adds the `side_tests` to the first, among
+them those of `shocks` and of the `gap`. docs/methods/default.md has the formulas.
 """

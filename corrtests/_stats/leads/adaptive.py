@@ -15,7 +15,8 @@ from corrtests._stats.kernels import default_lags
 from corrtests._stats.leads.innovations import innovations_of, same_date_rows
 from corrtests._stats.leads.interface import Combined, Evidence, Known, LeadTest
 from corrtests._stats.leads.predictors import (
-    DEFAULT,
+    IN_MEAN,
+    OF_SCORES,
     FadingSum,
     Innovation,
     Predictor,
@@ -23,12 +24,43 @@ from corrtests._stats.leads.predictors import (
     Wording,
     from_table,
 )
-from corrtests._stats.leads.products import Products
+from corrtests._stats.leads.products import Products, layout_of
 from corrtests._stats.leads.roles import Leaders, as_leader
+from corrtests._stats.leads.side_tests import SIDE_TESTS
 from corrtests._typing import Array
 
 KEYS = """reach table longest_sum largest_pvalue excess persistent feedback_t variance_lags
-    early few_regressors one_sided"""
+    early few_regressors one_sided mean"""
+
+
+@saved(
+    "mean-rule",
+    """table side_tests largest_pvalue far_z long_past excursion fewest_shocks walk_reversions
+    smoothest""",
+)
+@dataclass(frozen=True)
+class MeanRule:
+    """What the test of a lead in mean has of its own. `MeanTest` applies it."""
+
+    table: Table = IN_MEAN
+    side_tests: Table = SIDE_TESTS
+    largest_pvalue: float = 0.8
+    """As in `AdaptiveTest`. Weights are larger here, so one idle predictor could veto more."""
+    far_z: float = 2.7
+    """That of `without_own_effect`: about what one predictor needs for a test at 5%."""
+    long_past: float = 0.85
+    """The decay of a sum of the leader's values beyond its AR order, which is a regressor too."""
+    excursion: tuple[float, float, float] = (5.0, 2.0, 0.035)
+    """A level that goes beyond 5 robust scales, as few walks do, is far out whenever beyond 2.
+
+    So it is for this share of the sample on either side, in which a bubble starts and ends.
+    """
+    fewest_shocks: int = 4
+    """Larger shocks are cut to the size of the fourth: no test can rest on one or two dates."""
+    walk_reversions: float = 30.0
+    """Of n (1 - root). Above it a series is not near a unit root, and its rebuilt level serves."""
+    smoothest: float = 1.6
+    """The variance ratio of a leader that passes for a walk. One in ten true walks exceeds it."""
 
 
 @saved("adaptive-test", KEYS)
@@ -38,7 +70,7 @@ class AdaptiveTest(LeadTest):
 
     reach: int = 24
     """Two years of months, or a month of days. `fitted_to` adapts it to a sample."""
-    table: Table = DEFAULT
+    table: Table = OF_SCORES
     longest_sum: float = 2.5
     """A sum is left out if its mean lag exceeds this many times the reach."""
     largest_pvalue: float = 0.99
@@ -61,6 +93,8 @@ class AdaptiveTest(LeadTest):
     """Per date. With more, which are mostly a season, late lags are residualised as well."""
     one_sided: bool = False
     """Whether only a positive slope counts, as in a tail."""
+    mean: MeanRule | None = MeanRule()
+    """None tests a lead in mean with `table` alone, as the files of release 0.2.0 ask."""
 
     searches = True
 
@@ -77,7 +111,10 @@ class AdaptiveTest(LeadTest):
     @cached_property
     def predictors(self) -> Sequence[Predictor]:
         """Those of the table that suit the reach, with weights that sum to 1."""
-        return from_table(self.table, self.reach, self.longest_sum * self.reach)
+        return self._within_reach(self.table)
+
+    def _within_reach(self, table: Table) -> tuple[Predictor, ...]:
+        return from_table(table, self.reach, self.longest_sum * self.reach)
 
     @property
     def description(self) -> str:
@@ -86,7 +123,7 @@ class AdaptiveTest(LeadTest):
 
     def words(self, best: int, wording: Wording) -> str:
         """Return the words of the strongest predictor."""
-        return self.predictors[best].words(wording)
+        return self.tried[best].words(wording)
 
     def score_lags(self, moment: str) -> int:
         """Few or none, since the leader's innovations are free of the follower's."""
@@ -114,17 +151,19 @@ class AdaptiveTest(LeadTest):
         if not persistent.size:
             return {}
         as_leading = Leaders([as_leader(follower.innovation)])
-        past = np.array(Products(self.layout, as_leading, follower.innovation[None]).predictors(0))
+        predictors = self._within_reach(self.table)
+        products = Products(layout_of(predictors), as_leading, follower.innovation[None])
+        past = np.array(products.predictors(0))
         scores = np.array([leaders.each[i].score for i in persistent.tolist()])
         t = scores @ past.T / np.sqrt(scores**2 @ past.T**2 + 1e-300)
         limits = dict(zip((Innovation, FadingSum), self.feedback_t, strict=True))
-        limit = np.array([limits.get(type(each), np.inf) for each in self.predictors])
+        limit = np.array([limits.get(type(each), np.inf) for each in predictors])
         return {int(i): past[clear] for i, clear in zip(persistent, np.abs(t) > limit, strict=True)}
 
     def late(self, regressors: int, nobs: float) -> Array:
         """Mark the single lags after the early ones, if the regressors are few."""
         few = regressors / max(nobs, 1) <= self.few_regressors
-        return few & self.single & (self.lags > self.early)
+        return (few & self.single & (self.lags > self.early))[: len(self.predictors)]
 
     def chi_squares(self, z: Array) -> tuple[Array, Array]:
         """Take one side or both."""
@@ -142,8 +181,9 @@ class AdaptiveTest(LeadTest):
         evidence, leaders, constants
             As in `LeadTest.combine`. Cauchy's rule needs only the first.
         """
-        pvalue = self.pvalue(evidence.pvalues, self.weights)
+        weights = self.weights if evidence.relevance is None else self.weights * evidence.relevance
+        pvalue = self.pvalue(evidence.pvalues, weights)
         statistic = np.where(pvalue < 1e-300, evidence.squares.max(axis=-1), squared_z(pvalue))
         # A sum that holds a lead at one lag can have more weight, and must not take its place.
-        best = (evidence.squares + np.log(self.weights)).argmax(axis=-1)
+        best = (evidence.squares + np.log(weights + 1e-300)).argmax(axis=-1)
         return Combined(statistic, pvalue, best)

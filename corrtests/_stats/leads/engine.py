@@ -75,22 +75,22 @@ def lead_test(
             singles.append(tail_evidence(follower, products, test, constants.tails))
         else:
             skewed = test.skewed_part(products, followers, constants)
-            singles.append(_slope_evidence(follower, products, skewed, test, variances))
+            single = _slope_evidence(follower, products, skewed, test, variances)
+            singles.append(test.completed(single, follower, products))
     z = _by_group([each.z for each in singles], leaders)
     squares, pvalues = test.chi_squares(z)
 
     # Step 3: test each predictor on all the pairs of columns of a block together.
     pairs = z.shape[1]
     if pairs == 1:
-        evidence = Evidence(squares[:, 0], pvalues[:, 0], 1, singles)
-    elif isinstance(followers[0], TailFollower):
-        # Counts are too skewed for a quadratic form, so the clearest pair decides.
+        evidence = Evidence(squares[:, 0], pvalues[:, 0], 1, singles, singles[0].relevance)
+    else:
+        # Counts are too skewed for a quadratic form, and so are side tests: the clearest decides.
         least = sidak(pvalues.min(axis=1), pairs)
         evidence = Evidence(squared_z(least), least, 1, singles)
-    else:
-        evidence = _joint_evidence(
-            cast(Sequence[Follower], followers), products, singles, constants
-        )
+        if not isinstance(followers[0], TailFollower):
+            slopes = cast(Sequence[Follower], followers)
+            evidence = _joint_evidence(slopes, products, evidence, constants)
 
     # Step 4: combine the predictors.
     statistic, pvalue, best = test.combine(evidence, leaders, constants)
@@ -165,38 +165,38 @@ def _with_bounded_bias(
 
 
 def _joint_evidence(
-    followers: Sequence[Follower],
-    products: Products,
-    singles: Sequence[Single],
-    constants: Constants,
+    followers: Sequence[Follower], products: Products, clearest: Evidence, constants: Constants
 ) -> Evidence:
     """Return Wald's statistic of each predictor, over the pairs of columns of each block.
 
     Parameters
     ----------
-    followers, singles
-        The columns that are predicted, and the evidence of each by itself.
+    followers
+        The columns that are predicted.
     products
         The leaders' predictors.
+    clearest
+        The evidence of each block's clearest pair, which side tests keep.
     constants
         Those of `joint_statistic`.
     """
     leaders = products.leaders
+    singles = clearest.singles
     sums = _by_group([each.sums.products for each in singles], leaders)
     z = _by_group([each.z for each in singles], leaders)
-    groups, pairs, count = z.shape
-    squares = np.zeros((groups, count))
-    pvalues = np.ones((groups, count))
-    for group in range(groups):
+    squares = clearest.squares.copy()
+    pvalues = clearest.pvalues.copy()
+    for group in range(len(z)):
         members = range(group * leaders.width, (group + 1) * leaders.width)
         by_predictor = zip(*map(products.predictors, members), strict=True)
         for k, predictors in enumerate(by_predictor):
             terms = np.vstack([each.score * residualised(predictors, each) for each in followers])
             square, df = joint_statistic(terms, sums[group, :, k], z[group, :, k], constants)
-            if df:
-                squares[group, k] = square
-                pvalues[group, k] = chi2_sf(square, df)
-    return Evidence(squares, pvalues, pairs, singles)
+            squares[group, k] = square
+            pvalues[group, k] = chi2_sf(square, df) if df else 1.0
+    relevance = [each.relevance for each in singles if each.relevance is not None]
+    mean_relevance = _by_group(relevance, leaders).mean(axis=1) if relevance else None
+    return Evidence(squares, pvalues, z.shape[1], singles, mean_relevance)
 
 
 def _by_group(by_follower: Sequence[Array], leaders: Leaders) -> Array:

@@ -9,9 +9,9 @@ import numpy as np
 
 from corrtests._stats.constants import Constants, TailRule
 from corrtests._stats.hypothesis import two_sided
-from corrtests._stats.leads.predictors import Innovation, Predictor, Wording
+from corrtests._stats.leads.predictors import Candidate, Innovation, Predictor, Wording
 from corrtests._stats.leads.products import Layout, Products, Sums, layout_of
-from corrtests._stats.leads.roles import Leaders
+from corrtests._stats.leads.roles import Follower, Leaders
 from corrtests._typing import Array
 
 
@@ -37,6 +37,8 @@ class Single(NamedTuple):
     """The partial correlations."""
     nobs: Array
     """By leader: the predicted dates that it has too."""
+    relevance: Array | None = None
+    """The factor on each weight, if any. This, `z` and `corr` end with any side tests'."""
 
 
 class Evidence(NamedTuple):
@@ -49,6 +51,8 @@ class Evidence(NamedTuple):
     """Their degrees of freedom: one for each pair of columns that is tested jointly."""
     singles: Sequence[Single]
     """What they were made from, for each column of the follower."""
+    relevance: Array | None = None
+    """As in `Single`."""
 
 
 class Combined(NamedTuple):
@@ -74,22 +78,27 @@ class LeadTest(ABC):
     @property
     @abstractmethod
     def predictors(self) -> Sequence[Predictor]:
-        """What is tried."""
+        """The series that are tried, one at a time."""
+
+    @property
+    def tried(self) -> Sequence[Candidate]:
+        """Everything that has a p-value: the predictors, and then any side tests."""
+        return self.predictors
 
     @cached_property
     def lags(self) -> Array:
-        """The lag of each predictor."""
-        return np.array([predictor.lag for predictor in self.predictors])
+        """The lag of each that is tried."""
+        return np.array([each.lag for each in self.tried])
 
     @cached_property
     def weights(self) -> Array:
-        """The weight of each predictor."""
-        return np.array([predictor.weight for predictor in self.predictors])
+        """The weight of each."""
+        return np.array([each.weight for each in self.tried])
 
     @cached_property
     def single(self) -> Array:
-        """Marks the predictors that are one lag of the innovation."""
-        return np.array([isinstance(predictor, Innovation) for predictor in self.predictors])
+        """Marks those that are one lag of the leader's score."""
+        return np.array([isinstance(each, Innovation) and not each.whole for each in self.tried])
 
     @cached_property
     def layout(self) -> Layout:
@@ -127,6 +136,18 @@ class LeadTest(ABC):
         """
         return products.innovations
 
+    def completed(self, single: Single, follower: Follower, products: Products) -> Single:
+        """Return the evidence of the predictors, with whatever the test adds to it.
+
+        Parameters
+        ----------
+        single
+            That evidence.
+        follower, products
+            What it came from.
+        """
+        return single
+
     @abstractmethod
     def combine(self, evidence: Evidence, leaders: Leaders, constants: Constants) -> Combined:
         """Return one test for each group of leaders.
@@ -159,4 +180,4 @@ class LeadTest(ABC):
 
     def late(self, regressors: int, nobs: float) -> Array:
         """Mark the predictors of which the regressors are taken to explain a chance share."""
-        return np.zeros(self.lags.size, dtype=bool)
+        return np.zeros(len(self.predictors), dtype=bool)

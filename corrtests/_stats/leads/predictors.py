@@ -1,11 +1,11 @@
 """The predictors that a test of leads tries: what each is made of, its weight, and its words.
 
-To add one, write a subclass of `Predictor`, name it in `KINDS`, and give it a row in `DEFAULT`.
+To add one, write a subclass of `Predictor`, name it in `KINDS`, and give it a row in `IN_MEAN`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
@@ -23,6 +23,21 @@ class Source:
     leaders: Sequence[Leader]
     innovations: Array
     """Free of the follower's, and zero in gaps."""
+    shared: Array | None = None
+    """Marks the dates of the follower's own large shocks, on which the leader's stay bounded.
+
+    Else a run of outliers in both would pass for a lead.
+    """
+
+    @cached_property
+    def whole(self) -> "Source":
+        """The same from the innovations as they came: in their own units, large shocks and all."""
+        whole = self.innovations.copy()
+        for leader, innovations in zip(self.leaders, whole, strict=True):
+            if (shocks := leader.shocks) and self.shared is not None:
+                innovations *= shocks.scale
+                innovations[shocks.dates] += shocks.beyond_psi * ~self.shared[shocks.dates]
+        return Source(self.leaders, whole)
 
     @cached_property
     def levels(self) -> Array:
@@ -32,7 +47,7 @@ class Source:
     @property
     def as_modelled(self) -> Array:
         """Likewise the change of a leader that is differenced, and the level of any other."""
-        if all(leader.modelled_ar is leader.level_ar for leader in self.leaders):
+        if not any(leader.differenced for leader in self.leaders):
             return self.levels
         return self._through([leader.modelled_ar for leader in self.leaders])
 
@@ -52,25 +67,41 @@ class Wording(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Predictor(ABC):
-    """A series that is made from the leader, taken `lag` dates before the follower's score."""
+class Candidate:
+    """One way in which the leader may lead, from `lag` dates before the follower's score."""
 
     name: ClassVar[str]
     lag: int
     weight: float
     """Its share of the test's size. Halving it costs about eight points of power against it."""
 
-    @abstractmethod
-    def column(self, source: Source) -> Array:
-        """Return its values before the lag, as [leader, date]. None may use a later date."""
-
     def words(self, wording: Wording) -> str:
-        """Say how the leader leads, if this predictor has the strongest evidence."""
+        """Say how the leader leads, if this has the strongest evidence."""
         return f"most clearly at {wording.lag(self.lag)}"
 
     def last_lag(self, reach: int, persistent: bool = False) -> int:
         """Return the last lag that it draws on much, in a test of this reach."""
         return self.lag
+
+
+@dataclass(frozen=True)
+class Predictor(Candidate, ABC):
+    """A series that is made from the leader."""
+
+    whole: bool = field(default=False, kw_only=True)
+    """Whether it is made from `Source.whole`, or from scores. Its name then starts with "whole"."""
+
+    @abstractmethod
+    def column(self, source: Source) -> Array:
+        """Return its values before the lag, as [leader, date]. None may use a later date."""
+
+    def values(self, source: Source) -> Array:
+        """Return the `column` of the innovations that it is made from."""
+        return self.column(source.whole if self.whole else source)
+
+    def relevance(self, leaders: Sequence[Leader]) -> Array | float:
+        """Return the factor on its weight, by leader."""
+        return 1.0
 
     @property
     def memory(self) -> float:
@@ -92,15 +123,19 @@ class Innovation(Predictor):
         return source.innovations
 
 
+@dataclass(frozen=True)
 class LaterInnovations(Innovation):
     """The innovation at each lag from `lag` to the reach. They share the weight equally."""
 
     name = "later innovations"
+    shares: int = 1
+    """The weight is cut into at least so many parts, so a short reach leaves more for the rest."""
 
     def within(self, reach: int) -> list[Predictor]:
         """Return one predictor for each of those lags."""
         lags = range(self.lag, reach + 1)
-        return [Innovation(lag, self.weight / len(lags)) for lag in lags]
+        weight = self.weight / max(len(lags), self.shares)
+        return [Innovation(lag, weight, whole=self.whole) for lag in lags]
 
 
 class Level(Predictor):
@@ -125,10 +160,17 @@ class Level(Predictor):
         return reach if persistent else self.lag
 
 
+@dataclass(frozen=True)
 class AsModelled(Level):
     """The leader as its model has it: its change if it is differenced, and else its level."""
 
     name = "as modelled"
+    if_differenced: float = 1.0
+    """A factor on its weight. Had the change been passed, it would have the level's weight too."""
+
+    def relevance(self, leaders: Sequence[Leader]) -> Array:
+        """Give more weight to a change."""
+        return np.where([each.differenced for each in leaders], self.if_differenced, 1.0)
 
     def column(self, source: Source) -> Array:
         """Return the rebuilt series."""
@@ -169,9 +211,31 @@ KINDS: dict[str, type[Predictor]] = {
 
 Table = tuple[tuple[Any, ...], ...]
 
-DEFAULT: Table = (
-    # Name, lag, weight, and any further field. Results save this table, so a name keeps its
-    # meaning for good. The weights were chosen on the designs of benchmarks/leads.py.
+IN_MEAN: Table = (
+    # Name, lag, weight, and any further field. Results save their tables, so a name keeps its
+    # meaning for good. The weights were chosen on benchmarks/scoreboard, and on real series.
+    ("innovation", 1, 0.19),
+    ("innovation", 2, 0.02),
+    ("innovation", 3, 0.015),
+    ("later innovations", 4, 0.16, 21),
+    ("as modelled", 1, 0.13, 2.0),
+    ("level", 1, 0.07),
+    ("level", 12, 0.025),
+    ("fading sum", 1, 0.14, 0.93),
+    ("fading sum", 1, 0.06, 0.98),
+    ("fading sum", 4, 0.035, 0.8),
+    ("fading sum", 9, 0.055, 0.9),
+    # Outliers in the leader spoil these, so they have the smaller weights.
+    ("whole innovation", 1, 0.09),
+    ("whole innovation", 2, 0.01),
+    ("whole innovation", 3, 0.01),
+    ("whole as modelled", 1, 0.03, 2.0),
+    ("whole level", 1, 0.025),
+    ("whole fading sum", 1, 0.04, 0.8),
+)
+
+OF_SCORES: Table = (
+    # For leads in variance, in a tail and over time, which are about correlations and not slopes.
     ("innovation", 1, 0.12),
     ("innovation", 2, 0.025),
     ("innovation", 3, 0.015),
@@ -197,11 +261,14 @@ def from_table(table: Table, reach: int, longest_memory: float) -> tuple[Predict
     Parameters
     ----------
     table
-        Rows such as those of `DEFAULT`.
+        Rows such as those of `IN_MEAN`.
     reach, longest_memory
         A predictor that starts later, or sums over more dates, is left out.
     """
-    rows = [KINDS[name](*fields) for name, *fields in table]
+    rows = [
+        KINDS[name.removeprefix("whole ")](*fields, whole=name.startswith("whole "))
+        for name, *fields in table
+    ]
     tried = [each for row in rows for each in row.within(reach) if each.memory <= longest_memory]
     total = sum(each.weight for each in tried)
     return tuple(replace(each, weight=each.weight / total) for each in tried)

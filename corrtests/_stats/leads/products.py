@@ -102,17 +102,19 @@ class Products(NamedTuple):
     leaders: Leaders
     innovations: Array
     """As [leader, date]."""
+    shared: Array | None = None
+    """As in `Source`."""
 
     def source(self, leaders: slice) -> Source:
         """Return what the predictors of some of the leaders are made from."""
-        return Source(self.leaders.each[leaders], self.innovations[leaders])
+        return Source(self.leaders.each[leaders], self.innovations[leaders], self.shared)
 
     def predictors(self, leader: int) -> list[Array]:
         """Return each of one leader's predictors, with a value for each date."""
         source = self.source(slice(leader, leader + 1))
         predictors: dict[int, Array] = {}
         for maker, positions in self.layout.columns:
-            lags = lag_view(maker.column(source)[0], self.layout.lags[positions].max())
+            lags = lag_view(maker.values(source)[0], self.layout.lags[positions].max())
             predictors |= {k: lags[self.layout.lags[k]] for k in positions.tolist()}
         return [predictors[k] for k in sorted(predictors)]
 
@@ -137,7 +139,7 @@ class Products(NamedTuple):
         powers = np.zeros((5, *shape))
         on_basis = np.zeros((2, *shape, len(rows) - 2))
         for maker, positions in self.layout.columns:
-            column = np.ascontiguousarray(maker.column(source))
+            column = np.ascontiguousarray(maker.values(source))
             _add_sums(column, positions, shifts, late, rows, stop - start, powers, on_basis)
         return Sums(*powers, *on_basis)
 

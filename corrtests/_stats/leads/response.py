@@ -27,6 +27,8 @@ class Projection(NamedTuple):
     weights: Array
     """Of that date. They must not depend on later ones."""
     resistant: bool
+    observed: Array | None = None
+    """The dates that have an outcome. With them, even one without `trust` can be a response."""
 
 
 def project(problem: Projection, horizons: Iterable[int], constants: Constants) -> Array:
@@ -74,17 +76,27 @@ def _at(problem: Projection, horizon: int, constants: Constants) -> tuple[float,
     used = (trust > 0) & (weights > 0)
     if np.count_nonzero(used) < constants.dates_per_lag * len(rows):
         return np.nan, np.full(weights.size, np.nan)
-    coefs = least_squares(outcome * np.sqrt(trust), rows * np.sqrt(trust))
+
+    def fit(trust: Array) -> Array:
+        return least_squares(outcome * np.sqrt(trust), rows * np.sqrt(trust))
+
+    coefs = fit(trust)
 
     # Step 2: refit with weights from the residuals. The outcome's own would cut off some effect.
     psi_slope = 1.0
     if problem.resistant:
-        z = np.zeros(weights.size)
-        z[used] = (outcome - coefs @ rows)[used] / (weights * problem.scale[horizon:])[used]
-        z /= robust_scale(z[used], problem.ties, constants.scale) or 1.0
+        starts = [coefs]
+        if problem.observed is not None:
+            # The responses to a rare event can all be outliers. Only a fit with them finds that.
+            used = problem.observed[horizon:] & (weights > 0)
+            starts.append(fit(1.0 * used))
+        scale = np.where(used, weights * problem.scale[horizon:], np.inf)
+        resids = (outcome - np.array(starts) @ rows) / scale
+        resids /= robust_scale(resids[0, used], problem.ties, constants.scale) or 1.0
+        z = min(resids, key=lambda z: np.minimum(z**2, constants.suspect**2).sum())
         trust = used * constants.guard.weights(z)
         psi_slope = max(constants.guard.derivative(z[used]).sum() / trust.sum(), _LEAST_SLOPE)
-        coefs = least_squares(outcome * np.sqrt(trust), rows * np.sqrt(trust))
+        coefs = fit(trust)
 
     # Step 3: find each date's influence, as for HC3 errors.
     root = orthonormalising(rows * np.sqrt(trust))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from corrtests import _checks
 from corrtests._stats.lagged import date_blocks, lag_view, zero_filled
 from corrtests._stats.leads.bias import OwnLags, bias_correction
 from corrtests._stats.leads.blocked import BlockedBasis
+from corrtests._stats.leads.gap import Pull, Walk
+from corrtests._stats.leads.shocks import Responses, Shocks
 from corrtests._stats.linear import basis_of, orthonormalising, residualise
 from corrtests._stats.normalised import third_moment
 from corrtests._typing import Array
@@ -36,6 +38,10 @@ class Follower(NamedTuple):
     """The score's `third_moment`."""
     blocked: BlockedBasis | None = None
     """Takes the place of a `basis` that is too large to keep."""
+    responses: Responses | None = None
+    """In mean: its unbounded score, for the response to a large shock."""
+    pull: Pull | None = None
+    """In mean, if it is near a unit root: how its own level pulls it back."""
 
     def basis_by_dates(self) -> Iterable[tuple[slice, Array]]:
         """Return spans of dates that cover the sample, each with its part of the basis."""
@@ -61,6 +67,15 @@ class Leader(NamedTuple):
     """Those that turn them into the series as modelled: its change, if it is differenced."""
     volatility: Array = NO_LAGS
     """In the tails: rows, known a date before, that foretell the size of its moves."""
+    shocks: Shocks | None = None
+    """In mean: what its score leaves out of its innovations."""
+    walk: Walk | None = None
+    """In mean, if it is like a random walk: its actual level."""
+
+    @property
+    def differenced(self) -> bool:
+        """Whether its model has its change."""
+        return self.modelled_ar is not self.level_ar
 
     @property
     def reversions(self) -> float:
@@ -159,7 +174,7 @@ def as_follower(
     return Follower(score, variance, basis, predicted, innovation, last_value, moments, blocked)
 
 
-def as_leader(score: Array, regressors: Array | None = None, **fields: Array) -> Leader:
+def as_leader(score: Array, regressors: Array | None = None, **fields: Any) -> Leader:
     """Residualise a score on what the leader's own model used, and on the controls' scores.
 
     Parameters

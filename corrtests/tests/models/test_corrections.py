@@ -15,7 +15,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::corrtests.CorrtestsWarning")
 
 def with_and_without(name, draws):
     rng = np.random.default_rng(0)
-    return np.array([pvalues(TROUBLES[name].design(rng), OFF[name]) for _ in range(draws)]).T
+    _, design, in_mean = TROUBLES[name]
+    return np.array([pvalues(design(rng), OFF[name], in_mean=in_mean) for _ in range(draws)]).T
 
 
 def test_every_switch_has_a_design():
@@ -33,6 +34,10 @@ def test_every_switch_has_a_design():
         ("Centring at the mean", 100),
         ("Widening", 100),
         ("Doubtful shifts", 100),
+        ("Doubtful curves", 150),
+        ("Far-out dates", 100),
+        ("The leader's long past", 300),
+        ("No gap to a smooth leader", 300),
         ("The follower's innovation", 100),
         ("The follower's last value", 400),
         ("Feedback", 300),
@@ -72,7 +77,7 @@ def test_without_the_cap_on_skew_small_pvalues_are_too_frequent():
 def test_without_the_cap_on_bias_a_rare_draw_looks_certain(seed):
     """These are such draws: x's regressors explain nearly all of a predictor."""
     data = TROUBLES["The cap on bias"].design(np.random.default_rng(seed))
-    pvalue, without = pvalues(data, OFF["The cap on bias"])
+    pvalue, without = pvalues(data, OFF["The cap on bias"], in_mean=False)
     assert without < 1e-8 < 1e-3 < pvalue
 
 

@@ -25,6 +25,14 @@ def draw(troubles, rng):
         e = np.array([through([0] * 29 + [0.5], each) for each in e])
     ar = [1.3, -0.3] if "unit roots" in troubles else [0.8 if "feedback" in troubles else 0.4]
     values = np.array([through(ar, each) for each in e])
+    if "walks" in troubles:
+        values[1] = e[1].cumsum()
+        values[0] = through([0.92], 0.08 * lag(values[1], 1) + e[0])
+    if "bubble" in troubles:
+        values[:2, 100:140] += np.geomspace(2, 150, 40)
+    if "events" in troubles:
+        events = rng.random(n) < 0.04
+        values[:2] += 5 * lag(events, 2), 9 * events
     if "shifts" in troubles:
         values[:2, n // 2 :] += [[4.0], [0.7]]
     if "season" in troubles:
@@ -50,6 +58,9 @@ def draw(troubles, rng):
         "shifts",
         "season",
         "skew",
+        "walks",
+        "walks, bubble",
+        "events",
         "short, skew",
         "short, unit roots, controls",
         "outliers, gaps, controls",

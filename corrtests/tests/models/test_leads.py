@@ -243,12 +243,12 @@ def test_the_table_prints_its_pvalues_on_a_narrow_screen(monkeypatch):
 @pytest.mark.parametrize("lag", [1, 3])
 def test_a_follower_in_levels_does_not_seem_to_lead_in_turn(lag):
     z = []
-    for seed in range(30):
+    for seed in range(60):
         e, u = np.random.default_rng(seed).standard_normal((2, 360))
         x, y = np.cumsum(e + 0.5), np.cumsum(np.roll(e, lag) + u)
         res = ct.BivariateIndependence(x, y).fit()
         assert res.test_causality().pvalue["x->y"] < 1e-6
-        z.append(res._leads.tests[1].z)
+        z.append(res._leads.tests[1].z[: len(res._leads.test.predictors)])
     assert np.abs(np.mean(z, axis=0)).max() < 0.65  # Stambaugh's bias is 1.4 here.
     screen = ct.LeadLagScreen(pd.DataFrame({"x": x, "y": y})).fit().to_frame()
     assert_allclose(screen["pvalue"].max(), res.test_causality().pvalue["y->x"])

@@ -37,5 +37,5 @@ def test_the_true_coefficient_is_left_alone():
 def test_selection_takes_the_rows_that_matter_and_no_copy_of_one():
     rows = np.random.default_rng(0).standard_normal((7, 500))
     candidates = np.vstack([rows[1:], 2 * rows[3]])
-    chosen = select(rows[0] + rows[3] + 0.5 * rows[5], np.ones((1, 500)), candidates, 2.5)
+    chosen = select(rows[0] + rows[3] + 0.5 * rows[5], np.ones((1, 500)), candidates, lambda _: 2.5)
     assert chosen in ([2, 4], [6, 4])

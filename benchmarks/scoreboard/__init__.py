@@ -1,0 +1,1 @@
+"""False alarms and power of the default test of leads, on many kinds of data."""
