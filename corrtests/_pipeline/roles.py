@@ -87,6 +87,7 @@ def _given_its_equation(scored: Scored, of_follower: Array, of_leader: Array) ->
         regressors,
         level_ar=model.ar,
         modelled_ar=model.modelled_ar if model.differences else model.ar,
+        differenced=bool(model.differences),
     )
     return Roles(follower, leader)
 

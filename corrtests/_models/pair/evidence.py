@@ -21,7 +21,7 @@ from corrtests._stats.leads.roles import Leader, Leaders
 from corrtests._stats.leads.shocks import padded, shock_test
 from corrtests._stats.leads.side_tests import LargeShocks
 from corrtests._stats.linear import residualise
-from corrtests._text import either, option
+from corrtests._text import either
 from corrtests._typing import Array
 
 USUAL_ALPHA = 0.05
@@ -136,11 +136,11 @@ class Whereabouts:
         reach = min(lag + test.reach, last)
         if not (found := self._retest(leader, replace(test, reach=reach))) < USUAL_ALPHA:
             return []
-        call = either(f"test_causality(lags={reach})", option("nlags", reach))
         return [
             f"{self._leader_name} may lead {self._follower_name} by {self._spell(lag)}, beyond the "
-            f"{self._spell(test.reach)} that were searched: {call} gives a p-value of "
-            f"{pvalue(found)}."
+            f"{self._spell(test.reach)} that were searched: "
+            + either(f"test_causality(lags={reach})", f"--nlags {reach}")
+            + f" gives a p-value of {pvalue(found)}."
         ]
 
     def _after_shocks(self) -> list[str]:

@@ -60,7 +60,7 @@ class MeanRule:
     walk_reversions: float = 30.0
     """Of n (1 - root). Above it a series is not near a unit root, and its rebuilt level serves."""
     smoothest: float = 1.6
-    """The variance ratio of a leader that passes for a walk. One in ten true walks exceeds it."""
+    """The variance ratio of a leader that passes for a walk. One true walk in 25 exceeds it."""
 
 
 @saved("adaptive-test", KEYS)

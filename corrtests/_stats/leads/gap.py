@@ -18,7 +18,7 @@ from corrtests._stats.linear import EXPLAINED, orthonormalising, residualise
 from corrtests._typing import Array
 
 # Between unrelated walks, the upper tail of the weaker t-ratio is that of a normal law, from 10% to
-# 0.01%. Its mean rises as the leader's drift grows clear, and is halfway at a squared t of 4.
+# 0.1%. Its mean rises as the leader's drift grows clear, and is halfway at a squared t of 4.
 _MEAN = 1.0
 _WITH_DRIFT = 0.6
 _CLEAR_DRIFT = 4.0

@@ -103,7 +103,7 @@ def without_own_effect(z: Array, corr: Array, df_resid: float, far: float) -> Ar
     """Undo what a true slope adds to its own robust variance, but never exceed the classical test.
 
     That variance is taken under the null, so a correlation r inflates it by 1 + 2 r^2. With 30
-    dates, this costs over 10 points of power.
+    dates, that costs several points of power.
 
     Parameters
     ----------

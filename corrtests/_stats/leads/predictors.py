@@ -214,9 +214,9 @@ Table = tuple[tuple[Any, ...], ...]
 IN_MEAN: Table = (
     # Name, lag, weight, and any further field. Results save their tables, so a name keeps its
     # meaning for good. The weights were chosen on benchmarks/scoreboard, and on real series.
-    ("innovation", 1, 0.19),
-    ("innovation", 2, 0.02),
-    ("innovation", 3, 0.015),
+    ("innovation", 1, 0.22),
+    ("innovation", 2, 0.075),
+    ("innovation", 3, 0.035),
     ("later innovations", 4, 0.16, 21),
     ("as modelled", 1, 0.13, 2.0),
     ("level", 1, 0.07),
@@ -224,7 +224,7 @@ IN_MEAN: Table = (
     ("fading sum", 1, 0.14, 0.93),
     ("fading sum", 1, 0.06, 0.98),
     ("fading sum", 4, 0.035, 0.8),
-    ("fading sum", 9, 0.055, 0.9),
+    ("fading sum", 9, 0.065, 0.9),
     # Outliers in the leader spoil these, so they have the smaller weights.
     ("whole innovation", 1, 0.09),
     ("whole innovation", 2, 0.01),

@@ -65,17 +65,13 @@ class Leader(NamedTuple):
     """The AR coefficients that turn its innovations into its level."""
     modelled_ar: Array = NO_LAGS
     """Those that turn them into the series as modelled: its change, if it is differenced."""
+    differenced: bool = False
     volatility: Array = NO_LAGS
     """In the tails: rows, known a date before, that foretell the size of its moves."""
     shocks: Shocks | None = None
     """In mean: what its score leaves out of its innovations."""
     walk: Walk | None = None
     """In mean, if it is like a random walk: its actual level."""
-
-    @property
-    def differenced(self) -> bool:
-        """Whether its model has its change."""
-        return self.modelled_ar is not self.level_ar
 
     @property
     def reversions(self) -> float:
