@@ -23,7 +23,7 @@ def plot_leads(found: Causality, alpha: float, frequency: Frequency, ax: Axes | 
     first, reach = found.test.lags, found.test.reach
     single = found.test.single
     for side, test in zip((-1, 1), found.tests, strict=False):
-        last = np.minimum([p.last_lag(reach, test.persistent) for p in found.test.tried], reach)
+        last = np.minimum([p.last_lag(reach, test.lasts(p)) for p in found.test.tried], reach)
         slow = (last > first) & (test.z != 0)
         starts, ends = side * (first - 0.4), side * (last + 0.4)
         ax.bar(side * first[single], test.z[single], 0.6, color=ROBUST, alpha=0.6, label="one lag")

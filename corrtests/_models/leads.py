@@ -15,7 +15,8 @@ from corrtests._report.summary import percent, pvalue
 from corrtests._stats.hypothesis import HypothesisTest, combined_test, normal_critical, sidak
 from corrtests._stats.leads.engine import Leads
 from corrtests._stats.leads.interface import LeadTest
-from corrtests._stats.leads.predictors import Wording
+from corrtests._stats.leads.mean import MeanTest
+from corrtests._stats.leads.predictors import AsModelled, Candidate, Wording
 from corrtests._stats.leads.roles import Leaders
 
 Side = TypeVar("Side")
@@ -74,6 +75,8 @@ class Direction(NamedTuple):
     """Whether the leader's own value differs much from its last innovation."""
     pair: tuple[int, ...] = (0, 0)
     """The follower's and the leader's column with the most evidence."""
+    differenced: bool = False
+    """Whether a predictor of the leader as modelled is its last change, and is described so."""
 
     @classmethod
     def of(cls, leads: Leads, test: LeadTest, leaders: Leaders) -> "Direction":
@@ -89,13 +92,18 @@ class Direction(NamedTuple):
             z=leads.z[0],
             persistent=is_persistent(ar),
             pair=tuple(leads.pair[0].tolist()),
+            differenced=isinstance(test, MeanTest) and all(e.differenced for e in leaders.each),
         )
+
+    def lasts(self, tried: Candidate) -> bool:
+        """Tell whether the leader's value is persistent, in the form that this takes of it."""
+        return self.persistent and not (self.differenced and isinstance(tried, AsModelled))
 
     def how(self, test: LeadTest, frequency: Frequency) -> str:
         """Say how the leader leads, after a comma; nothing if the test can't tell."""
         span = partial(_spell, frequency)
         lag = "lag {}".format if frequency.unit == "row" else span
-        words = test.words(self.best, Wording(span, lag, self.persistent))
+        words = test.words(self.best, Wording(span, lag, self.lasts(test.tried[self.best])))
         way = ", the opposite way" if self.corr < 0 else ""
         return f"{way}, {words}" if words else ""
 

@@ -74,7 +74,8 @@ def _size(res: PairTests, direction: str, test: Direction, alpha: float) -> str:
     horizon doesn't show the lead, its first one is described.
     """
     reach, spans = res._leads.test.reach, [(test.lag, test.lag)]
-    last = res._leads.test.tried[test.best].last_lag(reach, test.persistent)
+    best = res._leads.test.tried[test.best]
+    last = best.last_lag(reach, test.lasts(best))
     if (last := min(last, test.lag + reach // 2 - 1)) > test.lag:
         holds = is_persistent([in_order(res._scored, direction)[0].model.ar])
         spans.insert(0, (last if holds else test.lag, last))

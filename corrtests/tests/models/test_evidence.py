@@ -216,6 +216,14 @@ def test_the_lag_of_a_pure_delay_is_its_peak_and_not_the_start_of_a_sum():
     assert res.test_causality().loc["y->x", "lag"] == 11
 
 
+def test_a_lead_by_the_last_change_of_a_walk_is_not_put_down_to_its_level():
+    a, b = np.random.default_rng(0).standard_normal((2, 400))
+    growth = through([0.5], b)
+    res = fit(a + 0.4 * lag(growth, 1), growth.cumsum())
+    assert res._leads.test.tried[res._leads.tests[1].best].name == "as modelled"
+    assert "y leads x, most clearly at lag 1" in text(res)
+
+
 def test_innovations_of_one_size_have_no_test_in_variance():
     rng = np.random.default_rng(0)
     res = fit(rng.permutation(np.arange(30) % 2), rng.standard_normal(30), order=(0, 0))
