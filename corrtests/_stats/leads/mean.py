@@ -80,6 +80,10 @@ class MeanTest(AdaptiveTest):
             relevance=np.column_stack([relevance, *(each.relevance for each in found)]),
         )
 
+    def pvalue(self, pvalues: Array, weights: Array) -> Array:
+        """Combine them. The cut must not make evidence out of none, as between copies."""
+        return np.maximum(super().pvalue(pvalues, weights), pvalues.min(axis=-1))
+
     def combine(self, evidence: Evidence, leaders: Leaders, constants: Constants) -> Combined:
         """Combine the p-values. A sum that starts before a clear peak leaves its place to that.
 
