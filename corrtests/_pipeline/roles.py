@@ -67,24 +67,22 @@ def _given_its_equation(scored: Scored, of_follower: Array, of_leader: Array) ->
     """
     model = scored.model
     scale = scored.past.scale
-    regressors = model.rows / scale
 
     others = [each.model for each in (*scored.controls, *scored.group)]
     own_lags = OwnLags(model.ar, equation.common(model, others, scale))
     follower = as_follower(
         scored.as_later,
         model.settled,
-        np.vstack([regressors, of_follower / scale]) if len(of_follower) else regressors,
+        np.vstack([model.rows, of_follower]) / scale,
         scored.as_earlier,
         own_lags=own_lags,
     )
 
     # A doubtful shift or trend makes no false lead once one of the two factors is free of it.
     controls = scored.as_rows([each.as_earlier for each in scored.controls])
-    regressors = np.vstack([regressors, model.doubtful / scale, of_leader / scale, controls])
     leader = as_leader(
         scored.as_earlier,
-        regressors,
+        np.vstack([np.vstack([model.rows, model.doubtful, of_leader]) / scale, controls]),
         level_ar=model.ar,
         modelled_ar=model.modelled_ar if model.differences else model.ar,
         differenced=bool(model.differences),
@@ -98,20 +96,21 @@ def _far_out(model: Whitened, rule: MeanRule) -> Array:
     One autoregression can't describe both those dates and the calm ones. Its residuals would keep
     a slow movement, which any slow predictor matches too often.
     """
-    rows = model.rows[: model.ar.size + 1]
+    none = np.empty((0, model.series.size))
     if not model.persistent:
-        return rows[:0]
+        return none
     levels = model.series[model.known]
     centre = quantile(levels, 0.5)
     spread = robust_scale(levels - centre)
-    distance = np.abs(rows[0] - centre)
+    distance = np.abs(lag_view(model.series, 1)[1] - centre)
     reached, far, margin = rule.excursion
     if not (distance * model.settled).max() > reached * spread:
-        return rows[:0]
+        return none
     from scipy.ndimage import maximum_filter1d  # Slow to import, and seldom needed.
 
     around = 2 * round(margin * distance.size) + 1
-    return np.asarray(rows * maximum_filter1d(distance > far * spread, around))
+    far_out = maximum_filter1d(distance > far * spread, around)
+    return np.asarray(model.rows[: model.ar.size + 1] * far_out)
 
 
 def _long_past(model: Whitened, rule: MeanRule) -> Array:
@@ -122,7 +121,7 @@ def _long_past(model: Whitened, rule: MeanRule) -> Array:
     """
     order = model.ar.size
     if not order:
-        return model.rows[:0]
+        return np.empty((0, model.series.size))
     return lag_view(fading_sums(model.as_modelled[None], rule.long_past), order + 1)[:, -1]
 
 

@@ -21,7 +21,12 @@ from corrtests._typing import Array
 # So many leaders' columns, and so many dates of the follower's rows, fit in a processor's caches.
 _LEADERS = 25
 _DATES = 512
+_LONGEST_PACKED = 100_000  # A copy of more dates costs more memory than the time is worth.
 _LINE = 8  # The values in one line of those caches.
+
+
+Rows = tuple[Array, Array, Array]
+"""A follower's score, its variance and its basis."""
 
 
 class Column(NamedTuple):
@@ -118,7 +123,7 @@ class Products(NamedTuple):
             predictors |= {k: lags[self.layout.lags[k]] for k in positions.tolist()}
         return [predictors[k] for k in sorted(predictors)]
 
-    def summed(self, leaders: slice, rows: Array, late: Array, dates: slice) -> Sums:
+    def summed(self, leaders: slice, rows: Rows, late: Array, dates: slice) -> Sums:
         """Return the sums of a few leaders.
 
         Parameters
@@ -126,7 +131,7 @@ class Products(NamedTuple):
         leaders
             Their positions.
         rows
-            The follower's score, its variance and its basis on these dates, from `packed`.
+            The follower's on these dates, from `packed`.
         late
             Marks the predictors that are not multiplied with that basis.
         dates
@@ -137,10 +142,10 @@ class Products(NamedTuple):
         shifts = start - self.layout.lags
         shape = len(source.leaders), late.size
         powers = np.zeros((5, *shape))
-        on_basis = np.zeros((2, *shape, len(rows) - 2))
+        on_basis = np.zeros((2, *shape, len(rows[2])))
         for maker, positions in self.layout.columns:
             column = np.ascontiguousarray(maker.values(source))
-            _add_sums(column, positions, shifts, late, rows, stop - start, powers, on_basis)
+            _add_sums(column, positions, shifts, late, *rows, stop - start, powers, on_basis)
         return Sums(*powers, *on_basis)
 
     def sums(self, follower: Follower, late: Array) -> tuple[Sums, Array]:
@@ -172,20 +177,22 @@ def residualised(predictors: Sequence[Array], follower: Follower) -> Array:
     return resid
 
 
-def packed(score: Array, variance: Array, basis: Array) -> Array:
-    """Stack a follower's rows so that each starts a line of the cache. That saves a fifth.
+def packed(score: Array, variance: Array, basis: Array) -> Rows:
+    """Copy a follower's rows so that each starts a line of the cache. That saves a fifth.
 
     Parameters
     ----------
     score, variance, basis
         As in `Follower`. A few unused values follow each row.
     """
+    if score.size > _LONGEST_PACKED:
+        return score, variance, np.ascontiguousarray(basis)
     shape = 2 + len(basis), _LINE * math.ceil(score.size / _LINE)
     room = np.empty(math.prod(shape) + _LINE)
     start = -(room.ctypes.data // room.itemsize) % _LINE
     rows = room[start : start + math.prod(shape)].reshape(shape)
     np.concatenate([score[None], variance[None], basis], out=rows[:, : score.size])
-    return rows
+    return rows[0], rows[1], rows[2:]
 
 
 @Vectorised
@@ -194,7 +201,9 @@ def _add_sums(
     positions: Array,
     shifts: Array,
     late: Array,
-    rows: Array,
+    score: Array,
+    variance: Array,
+    basis: Array,
     nobs: int,
     powers: Array,
     on_basis: Array,
@@ -209,14 +218,11 @@ def _add_sums(
         On the follower's date t, predictor k is the column at t + shifts[k], or zero before that.
     late
         Marks the predictors that are not multiplied with the basis.
-    rows, nobs
+    score, variance, basis, nobs
         The follower's `packed` rows, and their number of dates.
     powers, on_basis
         They receive the first five fields of `Sums`, and the last two.
     """
-    score = rows[0]
-    variance = rows[1]
-    basis = rows[2:]
     last = len(basis) - 1
     for block in range(0, nobs, _DATES):
         stop = min(block + _DATES, nobs)

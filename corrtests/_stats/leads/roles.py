@@ -183,7 +183,9 @@ def as_leader(score: Array, regressors: Array | None = None, **fields: Any) -> L
         The optional fields of `Leader`.
     """
     present = 1.0 * ~np.isnan(score)
-    basis = np.empty((0, score.size)) if regressors is None else basis_of(regressors * present)
+    # The caller's rows can be freed before the basis is made, which counts for a million dates.
+    regressors = np.empty((0, score.size)) if regressors is None else regressors * present
+    basis = basis_of(regressors)
     return Leader(residualise(zero_filled(score), basis), present, basis, **fields)
 
 
