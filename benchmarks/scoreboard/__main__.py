@@ -12,7 +12,7 @@ from benchmarks._common import parser, write_table
 from benchmarks.scoreboard import designs
 from benchmarks.scoreboard.designs import changes, dated, lags_of
 
-SEED = 2026  # The weights were chosen on other seeds.
+SEED = 2027  # The weights were chosen on other seeds.
 OVERVIEW = {
     ("No lead", "Clean autocorrelated series"): "AR 0.5",
     ("No lead", "Shared volatility and outliers"): "shared volatility and outliers",

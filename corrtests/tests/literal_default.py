@@ -330,7 +330,7 @@ def lead_pvalue(x_model, y_model, control_models, reach):
         classical = np.sqrt(-(df - 0.5) * np.log(1 - r**2))
         undone = robust * np.sqrt(1 + 2 * r**2)
         z.append(np.sign(total) * min(undone, max(robust, np.sqrt(2.7 * undone)), classical))
-        factor = 2 if kind == "modelled" and y_model.differences else 1
+        factor = 3 if kind == "modelled" and y_model.differences else 1
         weights.append(factor * weight / sum(row[2] for row in rows))
         corr.append(r)
 
@@ -348,4 +348,4 @@ def lead_pvalue(x_model, y_model, control_models, reach):
 
     pvalues = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.8)
     cauchy = stats.cauchy.sf(np.average(stats.cauchy.isf(pvalues), weights=weights))
-    return -np.expm1(1.1 * np.log1p(-cauchy)), np.array(z)
+    return -np.expm1(1.05 * np.log1p(-cauchy)), np.array(z)

@@ -104,7 +104,7 @@ OFF = {
     "A slope's effect on its variance": code(mean, "without_own_effect", lambda _, z, *rest: z),
     "No gap to a smooth leader": mean_rule(smoothest=np.inf),
     "The cut at 0.8": mean_rule(largest_pvalue=1 - 1e-12),
-    "The exponent 1.1": rule(excess=1.0),
+    "The exponent 1.05": mean_rule(excess=1.0),
 }
 
 

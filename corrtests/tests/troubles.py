@@ -166,7 +166,7 @@ TROUBLES = {
     "A slope's effect on its variance": SHORT,
     "No gap to a smooth leader": Trouble("Two S-curves, n = 60", s_curves),
     "The cut at 0.8": PLAIN,
-    "The exponent 1.1": PLAIN,
+    "The exponent 1.05": PLAIN,
 }
 
 

@@ -35,8 +35,8 @@ KEYS = """reach table longest_sum largest_pvalue excess persistent feedback_t va
 
 @saved(
     "mean-rule",
-    """table side_tests largest_pvalue far_z long_past excursion fewest_shocks walk_reversions
-    smoothest""",
+    """table side_tests largest_pvalue excess far_z long_past excursion fewest_shocks
+    walk_reversions smoothest""",
 )
 @dataclass(frozen=True)
 class MeanRule:
@@ -46,6 +46,8 @@ class MeanRule:
     side_tests: Table = SIDE_TESTS
     largest_pvalue: float = 0.8
     """As in `AdaptiveTest`. Weights are larger here, so one idle predictor could veto more."""
+    excess: float = 1.05
+    """Likewise. The bound by the classical statistics makes up for the rest."""
     far_z: float = 2.7
     """That of `without_own_effect`: about what one predictor needs for a test at 5%."""
     long_past: float = 0.85

@@ -22,7 +22,9 @@ def in_mean(test: LeadTest) -> LeadTest:
     if not (isinstance(test, AdaptiveTest) and test.mean):
         return test
     keys = {key: getattr(test, key) for key in AdaptiveTest.__dataclass_fields__}
-    return replace(MeanTest(**keys), largest_pvalue=test.mean.largest_pvalue)
+    return replace(
+        MeanTest(**keys), largest_pvalue=test.mean.largest_pvalue, excess=test.mean.excess
+    )
 
 
 class MeanTest(AdaptiveTest):

@@ -218,7 +218,7 @@ IN_MEAN: Table = (
     ("innovation", 2, 0.075),
     ("innovation", 3, 0.035),
     ("later innovations", 4, 0.16, 21),
-    ("as modelled", 1, 0.13, 2.0),
+    ("as modelled", 1, 0.13, 3.0),
     ("level", 1, 0.07),
     ("level", 12, 0.025),
     ("fading sum", 1, 0.14, 0.93),
@@ -229,7 +229,7 @@ IN_MEAN: Table = (
     ("whole innovation", 1, 0.09),
     ("whole innovation", 2, 0.01),
     ("whole innovation", 3, 0.01),
-    ("whole as modelled", 1, 0.03, 2.0),
+    ("whole as modelled", 1, 0.03, 3.0),
     ("whole level", 1, 0.025),
     ("whole fading sum", 1, 0.04, 0.8),
 )
