@@ -74,7 +74,7 @@ class Whereabouts:
         score = leader.score.copy()
         score[shocks.dates] = 0.0
         none = shocks._replace(sizes=0 * shocks.sizes, beyond_psi=0 * shocks.sizes, share=0.0)
-        calm = leader._replace(score=residualise(score, leader.basis), shocks=none, walk=None)
+        calm = leader._replace(score=residualise(score, leader.basis), shocks=none)
         return self._retest(calm, self._test)
 
     def rests_on_shocks(self, alpha: float) -> bool:

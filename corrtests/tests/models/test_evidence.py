@@ -190,6 +190,17 @@ def test_an_ordinary_lead_beside_shocks_does_not_rest_on_them():
     assert "Rests on" not in text(res)
 
 
+def test_a_lead_through_the_gap_does_not_rest_on_the_leaders_shocks():
+    rng, sentences = np.random.default_rng(0), []
+    for _ in range(20):
+        y = np.cumsum(0.3 + rng.standard_t(5, 200))
+        res = fit(through([0.9], 0.1 * lag(y, 1) + rng.standard_normal(200) + 0.3), y)
+        sentences.append(text(res))
+    through_the_gap = [each for each in sentences if "through the gap" in each]
+    assert len(through_the_gap) >= 8
+    assert not any("Rests on" in each for each in through_the_gap)
+
+
 def test_a_lead_beyond_the_reach_gets_a_note_whose_advice_finds_it():
     a, b = np.random.default_rng(0).standard_normal((2, 600))
     res = fit(a + 0.3 * lag(b, 40), b)
