@@ -348,4 +348,5 @@ def lead_pvalue(x_model, y_model, control_models, reach):
 
     pvalues = np.minimum(2 * stats.norm.sf(np.abs(z)), 0.8)
     cauchy = stats.cauchy.sf(np.average(stats.cauchy.isf(pvalues), weights=weights))
-    return -np.expm1(1.05 * np.log1p(-cauchy)), np.array(z)
+    pvalue = -np.expm1(1.05 * np.log1p(-cauchy))
+    return np.interp(pvalue, [0, 0.5, 1 - 0.2**1.05], [0, 0.5, 1]), np.array(z)

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from corrtests._stats.constants import Constants
+from corrtests._stats.hypothesis import sidak
 from corrtests._stats.leads.adaptive import AdaptiveTest, MeanRule
 from corrtests._stats.leads.interface import Combined, Evidence, Known, LeadTest, Single
 from corrtests._stats.leads.predictors import Candidate, Predictor
@@ -83,8 +84,10 @@ class MeanTest(AdaptiveTest):
         )
 
     def pvalue(self, pvalues: Array, weights: Array) -> Array:
-        """Combine them. The cut must not make evidence out of none, as between copies."""
-        return np.maximum(super().pvalue(pvalues, weights), pvalues.min(axis=-1))
+        """Combine them. The cut keeps the result below 1, so its upper half is stretched back."""
+        pvalue = super().pvalue(pvalues, weights)
+        largest = sidak(self.largest_pvalue, self.excess)
+        return np.clip(0.5 + 0.5 * (pvalue - 0.5) / (largest - 0.5), pvalue, 1.0)
 
     def combine(self, evidence: Evidence, leaders: Leaders, constants: Constants) -> Combined:
         """Combine the p-values. A sum that starts before a clear peak leaves its place to that.
