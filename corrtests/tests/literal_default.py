@@ -162,7 +162,7 @@ def in_mean(b, whole, reach, level_ar, modelled_ar):
     rows = [("single", k, w, b) for k, w in [(1, 0.22), (2, 0.075), (3, 0.035)]]
     rows += [("single", k, 0.16 / max(reach - 3, 21), b) for k in range(4, reach + 1)]
     rows += [("modelled", 1, 0.13, through(modelled_ar, b))]
-    rows += [("level", k, w, through(level_ar, b)) for k, w in [(1, 0.07), (12, 0.025)]]
+    rows += [("level", k, w, through(level_ar, b)) for k, w in [(1, 0.07), (6, 0.015), (12, 0.025)]]
     for k, weight, decay in [(1, 0.14, 0.93), (1, 0.06, 0.98), (4, 0.035, 0.8), (9, 0.065, 0.9)]:
         if 1 / (1 - decay) <= 2.5 * reach:
             rows.append(("sum", k, weight, through([decay], b)))

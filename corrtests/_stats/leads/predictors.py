@@ -220,6 +220,7 @@ IN_MEAN: Table = (
     ("later innovations", 4, 0.16, 21),
     ("as modelled", 1, 0.13, 3.0),
     ("level", 1, 0.07),
+    ("level", 6, 0.015),
     ("level", 12, 0.025),
     ("fading sum", 1, 0.14, 0.93),
     ("fading sum", 1, 0.06, 0.98),
