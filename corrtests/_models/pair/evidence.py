@@ -1,5 +1,6 @@
 """Where the evidence of a lead lies: in a few large shocks, or where the test didn't look."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from corrtests._data import dates
 from corrtests._data.frequency import frequency_of
 from corrtests._data.sample import Sample
 from corrtests._models.leads import ROWS, Causality, in_order
-from corrtests._pipeline.roles import Roles, mean_roles
+from corrtests._pipeline.roles import Roles
 from corrtests._pipeline.scored import Scored
 from corrtests._report.summary import pvalue
 from corrtests._stats.hypothesis import two_sided
@@ -28,6 +29,7 @@ USUAL_ALPHA = 0.05
 _HINT = 0.01  # Very clear: what a note needs on the many lags that nobody asked about.
 _FURTHER = 10  # The look beyond the reach goes this many times as far.
 _FEW = 20, 0.05  # So many shocks are few, or this share of the dates.
+_WORTH_A_TEST = 2.0  # A note needs a |z| of about 3.
 _LISTED = 6
 
 
@@ -42,21 +44,29 @@ class Whereabouts:
         Their tests.
     direction
         One of the first two `ROWS`.
+    roles
+        Gives a series' roles in that test. Both directions share its cache.
     """
 
     def __init__(
-        self, sample: Sample, scored: list[Scored], found: Causality, direction: str
+        self,
+        sample: Sample,
+        scored: list[Scored],
+        found: Causality,
+        direction: str,
+        roles: Callable[[Scored], Roles],
     ) -> None:
         self._index = sample.index
         self._sides = in_order(scored, direction)
         self._follower_name, self._leader_name = in_order(sample.names, direction)
+        self._roles_of = roles
         self._test = found.test
         self._found = found.tests[ROWS.index(direction)]
         self._has_shocks = isinstance(found.test, MeanTest)
 
     @cached_property
     def _roles(self) -> Roles:
-        follower, leader = (mean_roles(each, self._test) for each in self._sides)
+        follower, leader = map(self._roles_of, self._sides)
         return Roles(follower.follower, leader.leader)
 
     def _retest(self, leader: Leader, test: LeadTest) -> float:
@@ -151,7 +161,13 @@ class Whereabouts:
         if not (lags and follower.responses and leader.shocks and leader.shocks.dates.size > 1):
             return []
         shocks = padded([leader.shocks])
-        z = np.ravel([shock_test(follower, follower.responses, *shocks, lag)[0] for lag in lags])
+        z = np.zeros(len(lags))
+        for i, lag in enumerate(lags):
+            # The variance is at least the usual one, so a small plain sum needs no test.
+            responses = follower.responses.resid.take(shocks[0][0] + lag, mode="clip")
+            usual = follower.responses.usual_variance * np.sum(shocks[1] ** 2)
+            if (responses @ shocks[1][0]) ** 2 > _WORTH_A_TEST**2 * usual:
+                z[i] = shock_test(follower, follower.responses, *shocks, lag)[0].item()
         if not (chance := z.size * two_sided(z).min()) < USUAL_ALPHA:
             return []
         return [

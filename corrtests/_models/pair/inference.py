@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from corrtests._models.leads import ROWS, Causality, Direction
 from corrtests._models.pair.evidence import Whereabouts
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.moments import MEAN, SQUARES, Moment
+from corrtests._pipeline.roles import mean_roles
 from corrtests._pipeline.scored import Scored
 from corrtests._pipeline.settings import Settings
 from corrtests._pipeline.whitened import Whitened, from_arma
@@ -107,7 +108,11 @@ class PairTests(Results):
     @cached_property
     def _whereabouts(self) -> dict[str, Whereabouts]:
         """Where the evidence of each direction lies."""
-        return {row: Whereabouts(self._sample, self._scored, self._leads, row) for row in ROWS[:2]}
+        roles = cache(partial(mean_roles, test=self._leads.test))
+        return {
+            row: Whereabouts(self._sample, self._scored, self._leads, row, roles)
+            for row in ROWS[:2]
+        }
 
     def _portmanteau(
         self,

@@ -25,7 +25,8 @@ from corrtests._text import either
 from corrtests._typing import Array
 from corrtests._warnings import warn
 
-_TILE = 50  # Series on each side of a task: under half a second's work.
+_TILE = 25  # The followers of a task: under half a second's work.
+_WIDER = 4  # It has so many times as many leaders, which share each follower's overhead.
 
 
 class LeadLagScreen:
@@ -173,17 +174,20 @@ class LeadLagScreen:
             skip=True,
         )
         followers, leaders, plain = zip(*taken, strict=True)
-        blocks = [slice(start, start + _TILE) for start in range(0, len(names), _TILE)]
+        down, across = (
+            [slice(start, start + step) for start in range(0, len(names), step)]
+            for step in (_TILE, _WIDER * _TILE)
+        )
         tiles = run_tasks(
             _test_tile,
-            list(product(blocks, blocks)),
+            list(product(down, across)),
             (followers, leaders, test, settings.variances),
             n_jobs=n_jobs,
             progress=progress,
             label="Pairs",
             prefer="threads",
         )
-        grid = [tiles[start : start + len(blocks)] for start in range(0, len(tiles), len(blocks))]
+        grid = [tiles[start : start + len(across)] for start in range(0, len(tiles), len(across))]
         statistic, pvalue, best, corr = (
             np.block([[tile[i] for tile in row] for row in grid]) for i in range(4)
         )

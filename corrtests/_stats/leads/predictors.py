@@ -32,11 +32,12 @@ class Source:
     @cached_property
     def whole(self) -> "Source":
         """The same from the innovations as they came: in their own units, large shocks and all."""
-        whole = self.innovations.copy()
-        for leader, innovations in zip(self.leaders, whole, strict=True):
-            if (shocks := leader.shocks) and self.shared is not None:
-                innovations *= shocks.scale
-                innovations[shocks.dates] += shocks.beyond_psi * ~self.shared[shocks.dates]
+        whole = np.empty(self.innovations.shape)
+        for leader, scores, out in zip(self.leaders, self.innovations, whole, strict=True):
+            shocks = leader.shocks
+            np.multiply(scores, shocks.scale if shocks else 1.0, out=out)
+            if shocks and self.shared is not None:
+                out[shocks.dates] += shocks.beyond_psi * ~self.shared[shocks.dates]
         return Source(self.leaders, whole)
 
     @cached_property

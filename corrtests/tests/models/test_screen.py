@@ -17,6 +17,7 @@ from corrtests.tests.cluster import cluster, workers_ended  # noqa: F401
 def market(monkeypatch):
     """Five series in several tiles. a leads b by 2."""
     monkeypatch.setattr(screen, "_TILE", 2)
+    monkeypatch.setattr(screen, "_WIDER", 2)
     noise = simulate.innovations(500, 5, corr=0.4, rng=0)
     noise[2:, 1] += 0.5 * noise[:-2, 0]
     values = simulate.varma(noise, ar=np.diag([0, 0.2, 0.6, 0, -0.4]))
