@@ -13,7 +13,7 @@ import numpy as np
 
 from corrtests._stats.jit import Vectorised
 from corrtests._stats.lagged import lag_view
-from corrtests._stats.leads.predictors import Level, Predictor, Source
+from corrtests._stats.leads.predictors import Predictor, Source
 from corrtests._stats.leads.roles import Follower, Leaders
 from corrtests._stats.linear import EXPLAINED, SINGULAR
 from corrtests._typing import Array
@@ -143,20 +143,9 @@ class Products(NamedTuple):
         shape = len(source.leaders), late.size
         powers = np.zeros((5, *shape))
         on_basis = np.zeros((2, *shape, len(rows[2])))
-        # A leader that is not differenced has its level as modelled, so one's sums serve for both.
-        first = np.arange(late.size)
-        seen: dict[tuple[int, int], int] = {}
-        columns = []
         for maker, positions in self.layout.columns:
             column = np.ascontiguousarray(maker.values(source))
-            if isinstance(maker, Level):
-                columns.append(column)  # Its id must not be reused.
-                for k in positions.tolist():
-                    first[k] = seen.setdefault((id(column), self.layout.lags[k]), k)
-            fresh = positions[first[positions] == positions]
-            _add_sums(column, fresh, shifts, late, *rows, stop - start, powers, on_basis)
-        powers = powers[:, :, first]
-        on_basis = on_basis[:, :, first]
+            _add_sums(column, positions, shifts, late, *rows, stop - start, powers, on_basis)
         return Sums(*powers, *on_basis)
 
     def sums(self, follower: Follower, late: Array) -> tuple[Sums, Array]:
