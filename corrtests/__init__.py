@@ -6,6 +6,8 @@ from corrtests._models.arma.model import RobustARMA
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.groups.model import MultivariateIndependence
 from corrtests._models.groups.results import MultivariateIndependenceResults
+from corrtests._models.long_run.model import Cointegration
+from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.matrix.model import CorrelationMatrix, CorrelationMatrixResults
 from corrtests._models.over_time.results import OverTimeResults
 from corrtests._models.pair.model import BivariateIndependence
@@ -38,6 +40,8 @@ from corrtests._warnings import CorrtestsWarning, DataWarning, EstimationWarning
 __all__ = [
     "BivariateIndependence",
     "BivariateIndependenceResults",
+    "Cointegration",
+    "CointegrationResults",
     "Comparison",
     "CorrelationMatrix",
     "CorrelationMatrixResults",

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from corrtests._text import option
 
 # What a laptop can spare, and what it computes in a few minutes.
@@ -67,6 +69,16 @@ def levels(value: Any) -> list[float]:
     """Return one significance level, or several, as a list."""
     given = list(value) if isinstance(value, Collection) and not isinstance(value, str) else []
     return [level(each) for each in given or [value]]
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """Return the generator that the option `rng` stands for."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            option("rng") + f" must be a seed of 0 or more, a Generator or None; got {rng!r}."
+        ) from None
 
 
 def lag_count(name: str, value: Any, nobs: int, minimum: int = 1) -> int:

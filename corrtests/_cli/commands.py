@@ -14,6 +14,7 @@ from corrtests._cli import controls, inputs
 from corrtests._cli.analysis import Analysis, fit, options_of, tests_frame
 from corrtests._cli.arma import arma
 from corrtests._cli.inputs import Source
+from corrtests._cli.long_run import coint
 from corrtests._cli.moments import side_by_side
 from corrtests._cli.over_time import with_searches
 from corrtests._models.pair.model import BivariateIndependence
@@ -74,7 +75,7 @@ def screen(args: Namespace) -> Analysis:
     return Analysis(res, sources, summary, frame, figures, partial(res.plot, alpha=args.alpha))
 
 
-COMMANDS = {command.__name__: command for command in (demo, pair, serial, arma, screen)}
+COMMANDS = {command.__name__: command for command in (demo, pair, coint, serial, arma, screen)}
 
 
 def _of_pair(res: Any, sources: Sequence[Source], args: Namespace) -> Analysis:

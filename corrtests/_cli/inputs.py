@@ -46,6 +46,7 @@ _ANONYMOUS = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_NAME = 30
+SEVERAL_SERIES = ("pair", "coint", "screen")  # The commands that take more than one.
 
 
 class Source(NamedTuple):
@@ -63,7 +64,7 @@ def read(args: Namespace, controls: Sequence[tuple[str, pd.Series]] = ()) -> lis
     for file in files[1:]:
         if "." not in file and not os.path.exists(file):
             raise UsageError(f"there is no file {file!r}. To name columns, pass --column X Y.")
-    if len(files) == 1 and args.command in ("pair", "screen"):
+    if len(files) == 1 and args.command in SEVERAL_SERIES:
         found = _from_one_file(args, columns, controls)
     else:
         if len(files) == 1 < len(columns):
@@ -94,7 +95,7 @@ def _is_among(file: str, series: pd.Series, others: Sequence[tuple[str, pd.Serie
 def _from_one_file(
     args: Namespace, columns: list[str], controls: Sequence[tuple[str, pd.Series]]
 ) -> list[tuple[str, pd.Series]]:
-    (file,), is_pair = args.files, args.command == "pair"
+    (file,), is_pair = args.files, args.command != "screen"
     options = for_each_file(args, LAYOUT_OPTIONS)[0]
     if columns:
         if len(columns) == 1 or (is_pair and len(columns) > 2):

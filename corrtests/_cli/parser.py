@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from corrtests._cli import arma, spellings
 from corrtests._cli.flags import Switch, choice, value
-from corrtests._cli.inputs import READING
+from corrtests._cli.inputs import READING, SEVERAL_SERIES
 from corrtests._cli.messages import UsageError, flag
 from corrtests._data.dates import MATCHES
 from corrtests._data.sample import MISSING
@@ -25,14 +25,26 @@ from corrtests._version import __version__
 
 # On the command line, "log" has always been short for "log-return".
 _TRANSFORMS = {"ln" if name == "log" else name: name for name in TRANSFORMS}
+
+
+def _transform(text: str) -> str | None:
+    return _TRANSFORMS[spellings.one_of(_TRANSFORMS)(text)]
+
+
+def _transform_of_levels(text: str) -> str | None:
+    """Returns have no long run, so here "log" can only mean the logarithm."""
+    return "log" if text.lower() == "log" else _transform(text)
+
+
 _MODEL = {
     "transform": choice(_TRANSFORMS, "what to make of prices or rates (default: nothing)")
-    | {"type": lambda text: _TRANSFORMS[spellings.one_of(_TRANSFORMS)(text)]},
+    | {"type": _transform},
     "missing": choice(MISSING, "what to do with gaps"),
     "match": choice(MATCHES, "how closely dates must agree"),
     "control": value("SERIES", "allow for the past of a column, a FILE or FILE:COLUMN; repeatable")
     | {"action": "append"},
     "season": value("PERIOD", "a season to remove; also auto (default) or none", spellings.season),
+    "slope": value("B", "fix the gap at x - B y (default: estimate it)", spellings.number),
     "order": value("P,Q", "the ARMA order: auto (default), P,Q or P,D,Q", spellings.order),
     "trend": choice(TRENDS, "no term, a constant (default), a linear trend or both"),
     "nlags": value("N", "the number of lags (default: from the length)", spellings.whole(0)),
@@ -72,6 +84,13 @@ _COMMANDS: dict[str, tuple[str, str, Collection[str], str, str]] = {
         settings.METHODS,
         f"{_LEADS} order trend nlags estimator volatility filtered eta quantile over_time",
         "SPY.csv GLD.csv --transform log-return --report pair.html",
+    ),
+    "coint": (
+        "Are two levels tied in the long run, and which one adjusts?",
+        "FILE [FILE]",
+        (),
+        "slope transform missing match season",
+        "spot.csv futures.csv --transform ln --slope 1",
     ),
     "serial": (
         "Is one series white noise?",
@@ -155,9 +174,13 @@ def _parser(command: str) -> _Parser:
             group.add_argument(flag(name), **action | option)
 
     if files:
-        model = {"method": choice(methods, f"the method (default: {next(iter(methods))})")}
+        model = {}
+        if methods:
+            model["method"] = choice(methods, f"the method (default: {next(iter(methods))})")
         model |= {name: option for name, option in _MODEL.items() if name in keywords.split()}
         model |= arma.OWN_MEANINGS if command == "arma" else {}
+        if command == "coint":
+            model["transform"] = model["transform"] | {"type": _transform_of_levels}
         if command == "pair":
             text = "Give a setting of one series twice to set the two apart."
             add("model", text, model, _FOR_EACH_SERIES)
@@ -166,7 +189,7 @@ def _parser(command: str) -> _Parser:
     add("output", None, _OUTPUT)
     if files:
         text = "All of these are found from the file where it settles them."
-        if command in ("pair", "screen"):
+        if command in SEVERAL_SERIES:
             text += "\nGive one once for all files, or once for each; auto leaves a file alone."
         add("reading", text, READING, READING)
     parser.set_defaults(alpha=0.05, json=False, report=None, plot=None, csv=None, save=None)
@@ -176,7 +199,7 @@ def _parser(command: str) -> _Parser:
 def _check_count(parser: _Parser, args: argparse.Namespace) -> None:
     most, expected = {
         "demo": (0, "no file"),
-        "pair": (2, "two files, or one file with --column X Y"),
+        **dict.fromkeys(["pair", "coint"], (2, "two files, or one file with --column X Y")),
         "screen": (math.inf, "one file with many columns, or several files"),
     }.get(args.command, (1, "one file, with --column NAME if need be"))
     if not min(most, 1) <= len(args.files) <= most:
@@ -192,8 +215,8 @@ def _unknown(word: str, command: str) -> str:
 
 
 def _flags(command: str) -> list[str]:
-    _, files, _, keywords, _ = _COMMANDS[command]
-    names = [*_OUTPUT, *(["method", *keywords.split(), *READING] if files else [])]
+    _, files, methods, keywords, _ = _COMMANDS[command]
+    names = [*_OUTPUT, *["method"] * bool(methods), *keywords.split(), *(READING if files else [])]
     return [flag(name) for name in names]
 
 

@@ -101,6 +101,11 @@ def level(text: str) -> float:
     return value
 
 
+def number(text: str) -> float:
+    """Read one number."""
+    return float(_numbers(text, float, (1,), "a number, such as 1 or 0.5")[0])
+
+
 def order(text: str) -> str | tuple[int, ...]:
     """Read auto, p,q or p,d,q."""
     if text.lower() == "auto":

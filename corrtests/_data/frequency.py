@@ -9,6 +9,7 @@ from corrtests._data import dates
 from corrtests._typing import Array
 
 _YEAR = 365.25
+_CLOCK = {"hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}  # In days.
 
 
 class Frequency(NamedTuple):
@@ -37,7 +38,35 @@ def frequency_of(index: pd.Index) -> Frequency:
         return Frequency("day" if days == 7 else "working day", days)
     if abs(24 * step - 1) < 0.01:
         return Frequency("hour", np.unique(_clock(recent, "h") % 24).size)
+    for unit in ("minute", "second"):
+        if abs(step / _CLOCK[unit] - 1) < 0.01:
+            return Frequency(unit)
     return Frequency()
+
+
+def duration(index: pd.Index, rows: float) -> str:
+    """Write a number of rows, which need not be whole, as a length of time with two digits."""
+    unit = frequency_of(index).unit
+    if days := _clock_step(index):
+        unit = next((name for name, size in _CLOCK.items() if rows * days > 0.99 * size), "second")
+        rows *= days / _CLOCK[unit]
+    number = f"{rows:,.0f}" if rows >= 10 else f"{rows:.2g}"
+    return f"{number} {unit}{'s' * (number != '1')}"
+
+
+def one_step(index: pd.Index) -> str:
+    """Name the time from one row to the next, such as "month" or "5 minutes"."""
+    return duration(index, 1).removeprefix("1 ")
+
+
+def _clock_step(index: pd.Index) -> float | None:
+    """Return the step in days, if it is under a day and most rows are that far apart."""
+    if not dates.is_dated(index):
+        return None
+    steps = dates.steps(index[-1000:])
+    step = float(np.median(steps))
+    regular = np.mean(np.abs(steps - step) < 0.01 * step) > 0.75
+    return step if regular and step < 0.95 else None
 
 
 def phases(index: pd.Index, period: int) -> Array:

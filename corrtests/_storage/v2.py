@@ -47,6 +47,8 @@ def upgrade(node: Any) -> Any:
                 _move_constants(fields)
             if kind == "whitened":
                 fields["curved"] = False
+            if kind == "pair":
+                fields["long_run"] = None
             return {"record": kind, "fields": fields}
     return node
 

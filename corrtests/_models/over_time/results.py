@@ -153,12 +153,7 @@ class OverTimeResults(Searches):
 def search_over_time(pair: Any, direction: str, window: int | None, rng: Any) -> OverTimeResults:
     """Check the options of `over_time` against the results of a pair."""
     _checks.choice("direction", direction, ROWS)
-    try:
-        seed = int(np.random.default_rng(rng).integers(2**62))
-    except (TypeError, ValueError) as error:
-        raise type(error)(
-            option("rng") + f" must be a seed of 0 or more, a Generator or None; got {rng!r}."
-        ) from None
+    seed = int(_checks.generator(rng).integers(2**62))
     rule, size = WindowSearch(), len(pair._sample.index)
     if window is None:
         rows = round(_WINDOW[0] * size ** _WINDOW[1])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.base import Results
 from corrtests._models.causality import choose_test, find_leads
 from corrtests._models.leads import ROWS, Causality, Direction
+from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair.evidence import Whereabouts
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.moments import MEAN, SQUARES, Moment
@@ -48,6 +50,8 @@ class PairTests(Results):
     _done: tuple[tuple[str, str], ...] = ()
     _season: Season = None
     _nlags_given: bool = False
+    _long_run: CointegrationResults | Literal["pending"] | None = None
+    """Only the summary of two series with unit roots needs it, so it is fitted on first use."""
 
     @cached_property
     def nobs(self) -> int:

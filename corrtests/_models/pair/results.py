@@ -17,7 +17,9 @@ from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.columns import done_facts
 from corrtests._models.comparison import BesideClassical
 from corrtests._models.lead_plots import plot_leads
+from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair import set_aside
+from corrtests._models.pair.long_run import have_unit_roots, long_run_of
 from corrtests._models.pair.set_aside import crowded
 from corrtests._models.pair.summary import pair_summary
 from corrtests._models.pair.when import WhenAndHowMuch
@@ -36,7 +38,10 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-@saved("pair", "sample settings fits nlags orders trends doubts whitened done season nlags_given")
+@saved(
+    "pair",
+    "sample settings fits nlags orders trends doubts whitened done season nlags_given long_run",
+)
 @dataclass(frozen=True, eq=False, repr=False)
 class BivariateIndependenceResults(BesideClassical, WhenAndHowMuch):
     """What `BivariateIndependence.fit` returns. At lag k > 0, y leads x.
@@ -60,6 +65,15 @@ class BivariateIndependenceResults(BesideClassical, WhenAndHowMuch):
     @cached_property
     def _without_controls(self) -> BivariateIndependenceResults:
         return replace(self, _whitened=self._whitened[:2])
+
+    @cached_property
+    def _cointegration(self) -> CointegrationResults | None:
+        if self._long_run == "pending":
+            return long_run_of(self._sample, self._season)
+        return self._long_run
+
+    def _finished(self) -> BivariateIndependenceResults:
+        return replace(self, _long_run=self._cointegration)
 
     @property
     def ccf(self) -> pd.Series:
@@ -321,6 +335,7 @@ def fit_pair(
         tuple(done_facts({each.whitened.name: each.done for each in built})),
         season,
         nlags is not None,
+        "pending" if have_unit_roots([each.whitened for each in own]) else None,
     )
     doubts.check_scores(sample.names, [each.same for each in res._scored])
     lag_tools.check_nlags(res.nlags, res.nobs, 0)

@@ -12,6 +12,7 @@ from corrtests._models import lags as lag_tools
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.leads import closing_times
 from corrtests._models.pair import set_aside
+from corrtests._models.pair.long_run import long_run_rows
 from corrtests._models.pair.response import size_rows
 from corrtests._report.summary import facts, make_summary
 from corrtests._text import option
@@ -30,6 +31,7 @@ def pair_summary(res: Any, alpha: float) -> Summary:
     answers = res._leads.conclusions(res.pvalue, alpha, frequency, usable)
     shocks = [row for each in res._whereabouts.values() for row in each.shock_rows(alpha)]
     answers[3:3] = [*size_rows(res, alpha), *shocks]
+    answers += long_run_rows(res._cointegration, alpha)
     columns = dict(methods)
     if controls:
         columns = {res._settings.label: res, "no controls": res._without_controls} | methods

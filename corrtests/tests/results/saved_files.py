@@ -37,7 +37,11 @@ def examples():
     groups = ct.MultivariateIndependence(data[["a", "c"]], data[["b", "d"]])
     with warnings.catch_warnings(action="ignore", category=ct.DataWarning):
         screen = ct.LeadLagScreen(data.assign(flat=1.0), (1, 0)).fit(nlags=3)
+    walk = data["b"].cumsum()
     return {
+        "long-run": ct.Cointegration(walk + data["a"], walk).fit(),
+        "long-run-given": ct.Cointegration(2 * walk + data["c"], walk, slope=2).fit(),
+        "pair-of-levels": ct.BivariateIndependence(walk + data["c"] / 2, walk).fit(),
         "arma": arma,
         "arma-seasonal": ct.RobustARMA(
             np.exp(seasonal / 9) + 2 * (np.arange(100) > 60), transform="log"
@@ -68,6 +72,8 @@ def numbers(results):
         found["global"] = results.test_portmanteau(2, null="asymptotic").pvalue
     elif hasattr(results, "pvalue"):
         found["global"] = results.pvalue
+    if isinstance(results, ct.CointegrationResults):
+        found["slope"] = [results.slope, *results.conf_int(), results.half_life]
     if hasattr(results, "test_causality") and not hasattr(
         getattr(results, "_method", None), "seed"
     ):

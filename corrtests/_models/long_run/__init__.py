@@ -1,0 +1,1 @@
+"""Cointegration: whether two levels are tied in the long run, and which one adjusts."""

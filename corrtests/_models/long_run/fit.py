@@ -1,0 +1,78 @@
+"""From an aligned pair to the test and the estimates of its long run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from corrtests._data.sample import Sample
+from corrtests._models.columns import done_facts
+from corrtests._models.long_run.results import CointegrationResults
+from corrtests._models.long_run.unit_roots import no_unit_root, two_unit_roots
+from corrtests._pipeline.adjust import Season
+from corrtests._pipeline.levels import prepare
+from corrtests._stats.long_run.bootstrap import null_moments, tail_pvalue
+from corrtests._stats.long_run.estimates import estimate_gap
+from corrtests._stats.long_run.evidence import link_statistic
+from corrtests._stats.long_run.weights import weigh
+
+FEWEST_ROWS = 20
+_FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
+
+
+def fit_long_run(
+    sample: Sample, slope: float | None, season: Season, rng: np.random.Generator
+) -> CointegrationResults:
+    """Test for a link, and estimate it.
+
+    Parameters
+    ----------
+    sample
+        The two series.
+    slope, season
+        The options.
+    rng
+        For the bootstrap.
+    """
+    # Step 1: take out seasons and spikes, choose the lags, and weigh the dates.
+    levels = prepare(sample, season)
+    if (count := int(levels.usable.sum())) < (needed := _FEWEST_CHANGES + len(levels.terms)):
+        raise ValueError(
+            f"The sample is too short for the long run: gaps and spikes leave {count} changes, and "
+            f"{needed} are needed. Pass longer series, or ones with fewer gaps."
+        )
+    system, scales = weigh(levels.changes, levels.usable, levels.terms)
+    slope_unit = float(levels.units[0] / levels.units[1])
+    own_slope = None if slope is None else slope / slope_unit
+
+    # Step 2: test for a link.
+    observed = system.moments()
+    draws = null_moments(system, scales.bounded, rng)
+    statistic = float(link_statistic(observed, own_slope))
+    pvalue = tail_pvalue(statistic, link_statistic(draws, own_slope))
+
+    # Step 3: check that each series has one unit root.
+    obstacle = no_unit_root(sample, (observed, draws), pvalue)
+    obstacle = two_unit_roots(sample, levels.changes) or obstacle
+    notes = [*sample.notes, *levels.notes]
+    if obstacle:
+        notes.append(f"No test of cointegration: {obstacle.reason}. " + obstacle.advice)
+
+    # Step 4: estimate. Large moves count in full here, since a gap may close in a few of them.
+    # Calm dates get no extra weight: in fine data they are mostly stale prices.
+    system = replace(system, weights=levels.usable / np.maximum(scales.local, 1))
+    free = estimate_gap(system, None)
+    return CointegrationResults(
+        _sample=sample,
+        _given_slope=slope,
+        _statistic=statistic,
+        _pvalue=1.0 if obstacle else pvalue,
+        _obstacle=obstacle.reason if obstacle else "",
+        _gap=free if slope is None else estimate_gap(system, own_slope),
+        _free=free,
+        _slope_unit=slope_unit,
+        _lags=system.lags,
+        _nobs=int(system.used.sum()),
+        _spikes=levels.spikes,
+        _done=tuple(done_facts(dict(zip(sample.names, levels.done, strict=True)))),
+        _notes=tuple(notes),
+    )

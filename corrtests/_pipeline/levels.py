@@ -1,0 +1,64 @@
+"""Two series in levels, made ready for a model of their long run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corrtests._data.sample import Sample
+from corrtests._pipeline import doubts
+from corrtests._pipeline.adjust import Season, adjust, removal_for
+from corrtests._pipeline.build import in_words
+from corrtests._stats.detectors.spikes import bridge, despike_locally
+from corrtests._stats.linear import basis_of
+from corrtests._stats.scale import robust_scale
+from corrtests._typing import Array
+
+
+class Levels(NamedTuple):
+    """The series without their seasons, and with straight lines across their spikes and gaps."""
+
+    changes: Array
+    """As [series, date], from the second date on, in `units`."""
+    units: Array
+    """The robust scale of each series' changes."""
+    usable: Array
+    """Marks the changes at both ends of which both series are as observed."""
+    terms: Array
+    """The changes of both seasons' regressors. Each equation needs both, or the two estimates'
+    errors would make a season in the gap."""
+    spikes: Array
+    """As [series, date]."""
+    done: list[str]
+    """What was removed from each series, in words."""
+    notes: list[str]
+
+
+def prepare(sample: Sample, season: Season) -> Levels:
+    """Take out seasons and spikes. Trends and shifts stay, since they may be the link."""
+    removal = removal_for(sample.index, season, automatic=True)
+    seasons_only = removal._replace(automatic=False)
+    no_design = np.empty((0, len(sample.index)))
+    adjusted = [
+        adjust(name, values, no_design, 0, seasons_only)
+        for name, values in zip(sample.names, sample.values.T, strict=True)
+    ]
+    levels = np.array([each.values for each in adjusted])
+    terms = basis_of(np.diff(np.vstack([each.terms for each in adjusted])))
+
+    gaps = np.isnan(levels)
+    spikes = ~gaps & (levels != [despike_locally(each)[0] for each in levels])
+    unknown = gaps | spikes
+    changes = np.diff([bridge(*each) for each in zip(levels, unknown, strict=True)])
+    known = ~unknown.any(axis=0)
+    usable = known[1:] & known[:-1]
+
+    units = np.array([robust_scale(each - np.median(each)) for each in changes])
+    for name, unit, own in zip(sample.names, units, changes, strict=True):
+        if not unit > 1e-9 * np.abs(own).max():
+            raise ValueError(
+                f"{name!r} is a straight line apart from any spikes, so it has no noise to test. "
+                "Check the column and the dates chosen."
+            )
+    done = [in_words(each, differenced=False) for each in adjusted]
+    notes = doubts.cycle_note(changes, removal, season)
+    return Levels(changes / units[:, None], units, usable, terms, spikes, done, notes)

@@ -1,0 +1,68 @@
+"""The null law, by the wild bootstrap of Cavaliere, Rahbek and Taylor (2010).
+
+Random signs on the innovations keep their volatility and their correlation, date by date. The
+series that are rebuilt from them have the same short-run dynamics, and no link.
+"""
+
+import numpy as np
+
+from corrtests._stats.hypothesis import resample_pvalue
+from corrtests._stats.long_run.system import CHANGES, Moments, System
+from corrtests._stats.mixture import TINY
+from corrtests._typing import Array
+
+DRAWS = 999
+_MOST_DATES = 150  # The law depends on the path of volatility, and hardly on the number of dates.
+_TAIL = 0.05  # Below this p-value the draws are too few, and an exponential tail takes over.
+_FITTED = 0.2  # The share of the draws that give its rate. The true tail is a little thinner.
+
+
+def null_moments(system: System, scale: Array, rng: np.random.Generator) -> Moments:
+    """Return the moments of pairs that are like this one, but have unit roots and no link.
+
+    Parameters
+    ----------
+    system
+        The observed pair.
+    scale
+        That of each date, which the dates without weight have too.
+    rng
+        Gives the signs.
+    """
+    # Step 1: fit the changes without the levels.
+    system = _in_blocks(system, scale)
+    innovations = system.residuals()[CHANGES].T
+    short_run = system.short_run(np.zeros((2, 2))).reshape(2, -1)
+
+    # Step 2: rebuild the changes. They get no drift, which would only lower the critical values.
+    signs = 2 * rng.integers(2, size=(len(innovations), 1, DRAWS), dtype=np.int8) - 1
+    changes = innovations[..., None] * signs
+    for t in range(system.lags, len(changes) if system.lags else 0):
+        latest_first = changes[t - system.lags : t][::-1]
+        changes[t] += short_run @ latest_first.reshape(-1, DRAWS)
+
+    # Step 3: regress as on the data.
+    draws = np.ascontiguousarray(changes.T)
+    return System(draws, system.weights, system.terms, system.lags).moments()
+
+
+def _in_blocks(system: System, scale: Array) -> System:
+    """Sum neighbouring dates of a long sample. The changes have no season left, so no terms."""
+    length = -(-scale.size // _MOST_DATES)
+    starts = np.arange(0, scale.size, length)
+    changes = np.add.reduceat(system.changes, starts, axis=1)
+    variance = np.add.reduceat(scale**2, starts)
+    counts = np.logical_or.reduceat(system.weights > 0, starts)
+    lags = -(-system.lags // length)
+    return System(changes, counts / np.sqrt(variance), np.empty((0, starts.size)), lags)
+
+
+def tail_pvalue(statistic: float, draws: Array) -> float:
+    """Return the share of the draws that reach a statistic, carried on beyond the last of them."""
+    largest = np.sort(draws)[::-1]
+    start = largest[round(_TAIL * (draws.size + 1)) - 1]
+    if statistic <= start:
+        return resample_pvalue(statistic, draws)
+    count = round(_FITTED * draws.size)
+    mean_excess = np.mean(largest[:count] - largest[count])
+    return max(_TAIL * float(np.exp((start - statistic) / max(mean_excess, 1e-9))), TINY)

@@ -1,0 +1,150 @@
+"""The weighted regression of two series' changes on their last levels and their earlier changes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from corrtests._stats.lagged import date_blocks, lag_view
+from corrtests._typing import Array
+
+# The variables of interest, in the order in which `System` and `Moments` hold them.
+TIME = 0
+LEVELS = slice(1, 3)
+CHANGES = slice(3, 5)
+_VARIABLES = 5
+
+_RIDGE = 1e-12  # As a share of each sum of squares: a series may explain another exactly.
+_MOST_LAGS = 60  # A minute of seconds. The cost grows with the square.
+_DATES_PER_LAG = 15
+# The levels help to choose the lags only by what they explain beyond this likelihood ratio. Else
+# they stand in for a negative autocorrelation, which then passes for a link (Ng and Perron 2001).
+# With no help from them, a tight link would take so many lags that the test would miss it.
+_LEVELS_PENALTY = 25.0
+# The lags that a criterion leaves out are each too weak to show, but together they bias the test.
+_LAG_FACTOR = 2
+
+
+def transposed(matrices: Array) -> Array:
+    """Transpose a matrix, or each one of a stack."""
+    return matrices.swapaxes(-1, -2)
+
+
+class Moments(NamedTuple):
+    """The sums of products of the variables, residualised on the controls: Johansen's S."""
+
+    products: Array
+    """As [..., variable, variable], with a first axis for the draws of a bootstrap."""
+    df_resid: int
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Two series, or many draws of two. The controls are a constant, the terms and the lags."""
+
+    changes: Array
+    """As [..., series, date], without gaps."""
+    weights: Array
+    """Each date's row is multiplied by its weight, which is zero if the date doesn't count."""
+    terms: Array
+    """Regressors for a season, as rows."""
+    lags: int = 0
+
+    @cached_property
+    def used(self) -> Array:
+        """The dates that count and have all their lags."""
+        return (self.weights > 0) & (np.arange(self.weights.size) >= self.lags)
+
+    @property
+    def controls(self) -> int:
+        """The number of controls."""
+        return 1 + len(self.terms) + 2 * self.lags
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Yield spans of dates, and the controls and then the variables on them, unweighted."""
+        *draws, _, size = self.changes.shape
+        fixed = np.vstack([np.ones(size), self.terms])
+        time = np.linspace(-1, 1, size)
+        last_levels = np.cumsum(self.changes, axis=-1) - self.changes
+        last_levels -= last_levels.mean(axis=-1, keepdims=True)
+        past = lag_view(self.changes, self.lags)
+        for dates in date_blocks(size, self.controls + _VARIABLES):
+            rows = np.empty((*draws, self.controls + _VARIABLES, time[dates].size))
+            rows[..., : len(fixed), :] = fixed[:, dates]
+            rows[..., len(fixed) : self.controls : 2, :] = past[..., 0, 1:, dates]
+            rows[..., len(fixed) + 1 : self.controls : 2, :] = past[..., 1, 1:, dates]
+            variables = rows[..., self.controls :, :]
+            variables[..., TIME, :] = time[dates]
+            variables[..., LEVELS, :] = last_levels[..., dates]
+            variables[..., CHANGES, :] = self.changes[..., dates]
+            yield dates, rows
+
+    @cached_property
+    def _factor(self) -> Array:
+        """The Cholesky factor of the weighted sums of products."""
+        weights = self.weights * self.used
+        gram: Array = np.zeros(1)
+        for dates, rows in self.blocks():
+            rows *= weights[dates]
+            gram = gram + rows @ transposed(rows)
+        diagonal = np.arange(gram.shape[-1])
+        gram[..., diagonal, diagonal] *= 1 + _RIDGE
+        gram[..., diagonal, diagonal] += _RIDGE**2
+        return np.linalg.cholesky(gram)
+
+    def moments(self, lags: int | None = None) -> Moments:
+        """Residualise the variables on the controls, or on those with fewer lags."""
+        controls = self.controls - 2 * (0 if lags is None else self.lags - lags)
+        left = self._factor[..., -_VARIABLES:, controls:]
+        return Moments(left @ transposed(left), int(self.used.sum()) - controls)
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """Those of each variable on the controls, as [variable, control]."""
+        among = self._factor[: self.controls, : self.controls]
+        between = self._factor[self.controls :, : self.controls]
+        return np.linalg.solve(among.T, between.T).T
+
+    def residuals(self) -> Array:
+        """Return what the controls leave of each variable on every date, unweighted."""
+        combination = np.hstack([-self.coefficients, np.eye(_VARIABLES)])
+        return np.hstack([combination @ rows for _, rows in self.blocks()])
+
+    def short_run(self, impact: Array) -> Array:
+        """Return the coefficients of the earlier changes, as [equation, lag, series].
+
+        `impact` holds those of the last levels, as [equation, series].
+        """
+        slopes = self.coefficients[CHANGES] - impact @ self.coefficients[LEVELS]
+        return slopes[:, 1 + len(self.terms) :].reshape(2, self.lags, 2)
+
+    def with_chosen_lags(self) -> Self:
+        """Choose the lags by an information criterion with half of Schwarz's (1978) penalty."""
+        nobs = int(self.used.sum())
+        schwert = int(12 * (nobs / 100) ** 0.25)
+        most = min(schwert, (nobs - len(self.terms)) // _DATES_PER_LAG, _MOST_LAGS)
+        longest = replace(self, lags=most)
+        criteria = [_criterion(longest, lags) for lags in range(most + 1)]
+        return replace(self, lags=min(_LAG_FACTOR * int(np.argmin(criteria)), most))
+
+
+def impact_of(moments: Moments) -> Array:
+    """Return the coefficients of the changes on both last levels, as [equation, series]."""
+    products = moments.products
+    return np.linalg.solve(products[LEVELS, LEVELS], products[LEVELS, CHANGES]).T
+
+
+def _criterion(longest: System, lags: int) -> float:
+    """Return minus twice the log-likelihood with this many lags, plus their penalty."""
+    nobs = int(longest.used.sum())
+    moments = longest.moments(lags)
+    without_levels = moments.products[CHANGES, CHANGES]
+    with_levels = without_levels - impact_of(moments) @ moments.products[LEVELS, CHANGES]
+    fit = min(
+        nobs * np.linalg.slogdet(without_levels)[1],
+        nobs * np.linalg.slogdet(with_levels)[1] + _LEVELS_PENALTY,
+    )
+    parameters = 4 * lags * nobs / moments.df_resid  # As in Hurvich and Tsai (1993).
+    return float(fit + parameters * np.log(nobs) / 2)
