@@ -13,6 +13,8 @@ from corrtests._stats.linear import basis_of
 from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
+_FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
+
 
 class Levels(NamedTuple):
     """The series without their seasons, and with straight lines across their spikes and gaps."""
@@ -47,10 +49,15 @@ def prepare(sample: Sample, season: Season) -> Levels:
 
     gaps = np.isnan(levels)
     spikes = ~gaps & (levels != [despike_locally(each)[0] for each in levels])
-    unknown = gaps | spikes
-    changes = np.diff([bridge(*each) for each in zip(levels, unknown, strict=True)])
-    known = ~unknown.any(axis=0)
-    usable = known[1:] & known[:-1]
+    # Both are bridged where either is unknown. Else the gap between close series would jump there.
+    unknown = (gaps | spikes).any(axis=0)
+    usable = ~unknown[1:] & ~unknown[:-1]
+    if (count := int(usable.sum())) < (needed := _FEWEST_CHANGES + len(terms)):
+        raise ValueError(
+            f"The sample is too short for the long run: gaps and spikes leave {count} changes, and "
+            f"{needed} are needed. Pass longer series, or ones with fewer gaps."
+        )
+    changes = np.diff([bridge(each, unknown) for each in levels])
 
     units = np.array([robust_scale(each - np.median(each)) for each in changes])
     for name, unit, own in zip(sample.names, units, changes, strict=True):

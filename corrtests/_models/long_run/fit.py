@@ -10,13 +10,12 @@ from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.long_run.unit_roots import no_unit_root, two_unit_roots
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.levels import prepare
-from corrtests._stats.long_run.bootstrap import null_moments, tail_pvalue
+from corrtests._stats.long_run.bootstrap import null_draws, tail_pvalue
 from corrtests._stats.long_run.estimates import estimate_gap
 from corrtests._stats.long_run.evidence import link_statistic
 from corrtests._stats.long_run.weights import weigh
 
 FEWEST_ROWS = 20
-_FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
 
 
 def fit_long_run(
@@ -35,23 +34,22 @@ def fit_long_run(
     """
     # Step 1: take out seasons and spikes, choose the lags, and weigh the dates.
     levels = prepare(sample, season)
-    if (count := int(levels.usable.sum())) < (needed := _FEWEST_CHANGES + len(levels.terms)):
-        raise ValueError(
-            f"The sample is too short for the long run: gaps and spikes leave {count} changes, and "
-            f"{needed} are needed. Pass longer series, or ones with fewer gaps."
-        )
     system, scales = weigh(levels.changes, levels.usable, levels.terms)
+    if system.is_exact:
+        raise ValueError(
+            f"One of {sample.names[0]!r} and {sample.names[1]!r} follows exactly from the other "
+            "and the past, as a lagged copy does, so there is no noise to test. Check the columns."
+        )
     slope_unit = float(levels.units[0] / levels.units[1])
     own_slope = None if slope is None else slope / slope_unit
 
     # Step 2: test for a link.
-    observed = system.moments()
-    draws = null_moments(system, scales.bounded, rng)
-    statistic = float(link_statistic(observed, own_slope))
+    draws = null_draws(system, scales.bounded, rng)
+    statistic = float(link_statistic(system, own_slope))
     pvalue = tail_pvalue(statistic, link_statistic(draws, own_slope))
 
     # Step 3: check that each series has one unit root.
-    obstacle = no_unit_root(sample, (observed, draws), pvalue)
+    obstacle = no_unit_root(sample, (system.moments(), draws.moments()), pvalue)
     obstacle = two_unit_roots(sample, levels.changes) or obstacle
     notes = [*sample.notes, *levels.notes]
     if obstacle:

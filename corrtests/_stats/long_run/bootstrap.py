@@ -7,7 +7,7 @@ series that are rebuilt from them have the same short-run dynamics, and no link.
 import numpy as np
 
 from corrtests._stats.hypothesis import resample_pvalue
-from corrtests._stats.long_run.system import CHANGES, Moments, System
+from corrtests._stats.long_run.system import CHANGES, System
 from corrtests._stats.mixture import TINY
 from corrtests._typing import Array
 
@@ -17,8 +17,8 @@ _TAIL = 0.05  # Below this p-value the draws are too few, and an exponential tai
 _FITTED = 0.2  # The share of the draws that give its rate. The true tail is a little thinner.
 
 
-def null_moments(system: System, scale: Array, rng: np.random.Generator) -> Moments:
-    """Return the moments of pairs that are like this one, but have unit roots and no link.
+def null_draws(system: System, scale: Array, rng: np.random.Generator) -> System:
+    """Return many pairs that are like this one, but have unit roots and no link.
 
     Parameters
     ----------
@@ -43,7 +43,7 @@ def null_moments(system: System, scale: Array, rng: np.random.Generator) -> Mome
 
     # Step 3: regress as on the data.
     draws = np.ascontiguousarray(changes.T)
-    return System(draws, system.weights, system.terms, system.lags).moments()
+    return System(draws, system.weights, system.terms, system.lags)
 
 
 def _in_blocks(system: System, scale: Array) -> System:

@@ -11,8 +11,8 @@ from corrtests._stats.long_run.system import CHANGES, LEVELS, System
 from corrtests._typing import Array
 
 # A gap that closes slowly gives few independent looks at the link: about its likelihood ratio. With
-# a fitted slope, variances are then too small by a factor of 1 + 7 / that (after Johansen 2000).
-_BARTLETT = 7.0
+# a fitted slope, variances are then too small by a factor of 1 + 9 / that (after Johansen 2000).
+_BARTLETT = 9.0
 _STEPS_PER_LAG = 20  # After so many, a gap closes at a steady rate.
 _EXPLODED = 1000.0
 

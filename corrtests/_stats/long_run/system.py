@@ -24,7 +24,8 @@ _DATES_PER_LAG = 15
 # With no help from them, a tight link would take so many lags that the test would miss it.
 _LEVELS_PENALTY = 25.0
 # The lags that a criterion leaves out are each too weak to show, but together they bias the test.
-_LAG_FACTOR = 2
+# So as many again are added, up to this number.
+_MOST_ADDED = 6
 
 
 def transposed(matrices: Array) -> Array:
@@ -112,6 +113,12 @@ class System:
         combination = np.hstack([-self.coefficients, np.eye(_VARIABLES)])
         return np.hstack([combination @ rows for _, rows in self.blocks()])
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether the controls, the levels and one series' change give the other's exactly."""
+        left = self._factor.diagonal() ** 2 / np.sum(self._factor**2, axis=1)
+        return bool(left[-2:].min() < 100 * _RIDGE)
+
     def short_run(self, impact: Array) -> Array:
         """Return the coefficients of the earlier changes, as [equation, lag, series].
 
@@ -127,13 +134,8 @@ class System:
         most = min(schwert, (nobs - len(self.terms)) // _DATES_PER_LAG, _MOST_LAGS)
         longest = replace(self, lags=most)
         criteria = [_criterion(longest, lags) for lags in range(most + 1)]
-        return replace(self, lags=min(_LAG_FACTOR * int(np.argmin(criteria)), most))
-
-
-def impact_of(moments: Moments) -> Array:
-    """Return the coefficients of the changes on both last levels, as [equation, series]."""
-    products = moments.products
-    return np.linalg.solve(products[LEVELS, LEVELS], products[LEVELS, CHANGES]).T
+        best = int(np.argmin(criteria))
+        return replace(self, lags=min(best + min(best, _MOST_ADDED), most))
 
 
 def _criterion(longest: System, lags: int) -> float:
@@ -141,7 +143,9 @@ def _criterion(longest: System, lags: int) -> float:
     nobs = int(longest.used.sum())
     moments = longest.moments(lags)
     without_levels = moments.products[CHANGES, CHANGES]
-    with_levels = without_levels - impact_of(moments) @ moments.products[LEVELS, CHANGES]
+    between = moments.products[LEVELS, CHANGES]
+    explained = between.T @ np.linalg.solve(moments.products[LEVELS, LEVELS], between)
+    with_levels = without_levels - explained
     fit = min(
         nobs * np.linalg.slogdet(without_levels)[1],
         nobs * np.linalg.slogdet(with_levels)[1] + _LEVELS_PENALTY,

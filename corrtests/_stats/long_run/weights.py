@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests._stats.linear import orthonormalising
-from corrtests._stats.long_run.system import CHANGES, LEVELS, System, impact_of
+from corrtests._stats.long_run.system import CHANGES, System
 from corrtests._stats.scale import local_scale
 from corrtests._typing import Array
 
@@ -39,9 +39,9 @@ def weigh(changes: Array, usable: Array, terms: Array) -> tuple[System, Scales]:
     scales = _scales(centred, usable)
     system = System(changes, usable / scales.bounded, terms).with_chosen_lags()
 
-    # Step 2: weigh by the innovations, made uncorrelated and equally large.
-    residuals = system.residuals()
-    innovations = residuals[CHANGES] - impact_of(system.moments()) @ residuals[LEVELS]
+    # Step 2: weigh by the innovations of no link, made uncorrelated and equally large. Those of a
+    # fitted link would tie the weights to the signs, which the bootstrap draws anew.
+    innovations = system.residuals()[CHANGES]
     root = orthonormalising(innovations * (system.weights * system.used))
     scales = _scales(root.T @ innovations, system.used)
     return replace(system, weights=usable / scales.bounded), scales

@@ -1,0 +1,26 @@
+"""Two prices, tied or not, for the tests and the studies of the long run."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+TROUBLES = ("drift", "break", "volatility", "spikes")
+
+
+def two_prices(rng, n=300, speeds=(0.0, 0.0), trouble=(), rho=0.3, ar=0.0, ma=0.0, drift=0.2):
+    """Draw x and y, which close the shares `speeds` of the gap x - y on each date.
+
+    Their shocks correlate at `rho`, and are ARMA with `ar` and `ma`. `trouble` names some of
+    `TROUBLES`, which docs/validation/long-run.md describes.
+    """
+    shocks = np.linalg.cholesky([[1, rho], [rho, 1]]) @ rng.standard_normal((2, n))
+    if "break" in trouble:
+        shocks[:, : n // 5] *= 4
+    if "volatility" in trouble:
+        shocks *= np.exp(lfilter([0.125], [1, -0.97], rng.standard_normal(n)))
+    shocks = lfilter([1, ma], [1, -ar], shocks) + drift * ("drift" in trouble)
+    last_gap = lfilter([0, 1], [1, sum(speeds) - 1], shocks[0] - shocks[1])
+    prices = np.cumsum(shocks + np.outer([-speeds[0], speeds[1]], last_gap), axis=1)
+    if "spikes" in trouble:
+        for price in prices:
+            price[rng.integers(2, n - 2, 3)] += rng.choice([-25, 25], 3)
+    return tuple(prices)
