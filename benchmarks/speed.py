@@ -148,6 +148,30 @@ def long_pair():
     return Row("15 times itself at n = 100,000", 0.7, timed(default_test, data), peer, 1024)
 
 
+def _tied(n):
+    y, gap = series(n, 2).T
+    return y.cumsum() + gap, y.cumsum()
+
+
+def cointegration():
+    def coint(x, y):
+        from statsmodels.tsa.stattools import coint
+
+        coint(x, y)
+
+    ours = timed(lambda x, y: ct.Cointegration(x, y).fit().pvalue, *_tied(2500))
+    return Row("statsmodels' `coint`", 1, ours, timed(coint, *_tied(2500)))
+
+
+def long_cointegration():
+    def summarise(x, y):
+        ct.Cointegration(x, y).fit().summary()
+
+    peer = timed(summarise, *_tied(100_000), times=15)
+    ours = timed(summarise, *_tied(1_000_000))
+    return Row("15 times itself at n = 100,000", 0.7, ours, peer, 2048)
+
+
 def demo(cold):
     def process(*args, **variables):
         options = {"env": os.environ | variables, "check": True, "capture_output": True}
@@ -177,6 +201,8 @@ ROWS = [
     *((f"Screen of {k} series, n = 2,500", partial(screen, k)) for k in (200, 500)),
     ("Screen of 200 series, `n_jobs=2`", partial(screen, 200, 2)),
     ("Default pair test, n = 1,000,000", long_pair),
+    ("`Cointegration`, n = 2,500", cointegration),
+    ("The same, n = 1,000,000, with its summary", long_cointegration),
     ("`corrtests demo`", partial(demo, False)),
     ("`corrtests demo`, with compilation", partial(demo, True)),
 ]

@@ -43,13 +43,14 @@ def fit_long_run(
     slope_unit = float(levels.units[0] / levels.units[1])
     own_slope = None if slope is None else slope / slope_unit
 
-    # Step 2: test for a link.
-    draws = null_draws(system, scales.bounded, rng)
-    statistic = float(link_statistic(system, own_slope))
-    pvalue = tail_pvalue(statistic, link_statistic(draws, own_slope))
+    # Step 2: test for a link. It must be clear whether or not the series drift.
+    observed = system.regressions()
+    nulls = null_draws(system, scales.bounded, rng)
+    statistic = float(link_statistic(observed, own_slope))
+    pvalue = max(tail_pvalue(statistic, link_statistic(draws, own_slope)) for draws in nulls)
 
     # Step 3: check that each series has one unit root.
-    obstacle = no_unit_root(sample, (system.moments(), draws.moments()), pvalue)
+    obstacle = no_unit_root(sample, (observed.with_lags, nulls[0].with_lags), pvalue)
     obstacle = two_unit_roots(sample, levels.changes) or obstacle
     notes = [*sample.notes, *levels.notes]
     if obstacle:

@@ -7,7 +7,7 @@ series that are rebuilt from them have the same short-run dynamics, and no link.
 import numpy as np
 
 from corrtests._stats.hypothesis import resample_pvalue
-from corrtests._stats.long_run.system import CHANGES, System
+from corrtests._stats.long_run.system import CHANGES, Regressions, System
 from corrtests._stats.mixture import TINY
 from corrtests._typing import Array
 
@@ -17,8 +17,10 @@ _TAIL = 0.05  # Below this p-value the draws are too few, and an exponential tai
 _FITTED = 0.2  # The share of the draws that give its rate. The true tail is a little thinner.
 
 
-def null_draws(system: System, scale: Array, rng: np.random.Generator) -> System:
-    """Return many pairs that are like this one, but have unit roots and no link.
+def null_draws(system: System, scale: Array, rng: np.random.Generator) -> list[Regressions]:
+    """Draw pairs like this one, but with unit roots and no link: without a drift, and with its own.
+
+    A drift moves the critical values either way, and a short sample can't tell if there is one.
 
     Parameters
     ----------
@@ -34,7 +36,7 @@ def null_draws(system: System, scale: Array, rng: np.random.Generator) -> System
     innovations = system.residuals()[CHANGES].T
     short_run = system.short_run(np.zeros((2, 2))).reshape(2, -1)
 
-    # Step 2: rebuild the changes. They get no drift, which would only lower the critical values.
+    # Step 2: rebuild the changes.
     signs = 2 * rng.integers(2, size=(len(innovations), 1, DRAWS), dtype=np.int8) - 1
     changes = innovations[..., None] * signs
     for t in range(system.lags, len(changes) if system.lags else 0):
@@ -43,7 +45,11 @@ def null_draws(system: System, scale: Array, rng: np.random.Generator) -> System
 
     # Step 3: regress as on the data.
     draws = np.ascontiguousarray(changes.T)
-    return System(draws, system.weights, system.terms, system.lags)
+    driftless = System(draws, system.weights, system.terms, system.lags).regressions()
+
+    # Step 4: add the drift, which is a trend in the levels.
+    drift = np.average(system.changes, axis=1, weights=system.weights**2)
+    return [driftless, Regressions(*(each.with_trends(drift) for each in driftless))]
 
 
 def _in_blocks(system: System, scale: Array) -> System:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._stats.long_run.system import CHANGES, LEVELS, TIME, Moments, System, transposed
+from corrtests._stats.long_run.system import CHANGES, LEVELS, TIME, Moments, Regressions, transposed
 from corrtests._typing import Array
 
 # Sums of time, the level of x and the level of y.
@@ -63,13 +63,13 @@ def reversion(moments: Moments, vector: Array) -> Array:
     return np.asarray(-np.sign(corr) * _ratio(corr**2, moments.df_resid))
 
 
-def link_statistic(system: System, slope: float | None) -> Array:
+def link_statistic(regressions: Regressions, slope: float | None) -> Array:
     """Return the evidence for a link with this slope, or with any."""
-    moments = system.moments()
+    moments = regressions.with_lags
     gap = canonical(moments, gaps(slope))
     # If one series follows the other by a few dates, the lags leave too little of the gap to see it
     # close. So it may do that with them or without.
-    closes = [reversion(each, gap.vector[..., LEVELS]) for each in (moments, system.moments(0))]
+    closes = [reversion(each, gap.vector[..., LEVELS]) for each in regressions]
     ratios = [gap.ratio, np.maximum(*closes) + _ALONE]
     for level in (_X, _Y):
         alone = canonical(moments, np.array([level]))

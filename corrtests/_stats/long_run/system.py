@@ -40,6 +40,19 @@ class Moments(NamedTuple):
     """As [..., variable, variable], with a first axis for the draws of a bootstrap."""
     df_resid: int
 
+    def with_trends(self, slopes: Array) -> "Moments":
+        """Return the moments after adding these multiples of time to the levels."""
+        adding = np.eye(_VARIABLES)
+        adding[LEVELS, TIME] = slopes
+        return Moments(adding @ self.products @ adding.T, self.df_resid)
+
+
+class Regressions(NamedTuple):
+    """All that a test of a link needs."""
+
+    with_lags: Moments
+    without_lags: Moments
+
 
 @dataclass(frozen=True, eq=False)
 class System:
@@ -67,7 +80,7 @@ class System:
         """Yield spans of dates, and the controls and then the variables on them, unweighted."""
         *draws, _, size = self.changes.shape
         fixed = np.vstack([np.ones(size), self.terms])
-        time = np.linspace(-1, 1, size)
+        time = np.arange(size) - size / 2
         last_levels = np.cumsum(self.changes, axis=-1) - self.changes
         last_levels -= last_levels.mean(axis=-1, keepdims=True)
         past = lag_view(self.changes, self.lags)
@@ -100,6 +113,10 @@ class System:
         controls = self.controls - 2 * (0 if lags is None else self.lags - lags)
         left = self._factor[..., -_VARIABLES:, controls:]
         return Moments(left @ transposed(left), int(self.used.sum()) - controls)
+
+    def regressions(self) -> Regressions:
+        """Return the moments with all the lags, and with none."""
+        return Regressions(self.moments(), self.moments(0))
 
     @cached_property
     def coefficients(self) -> Array:
