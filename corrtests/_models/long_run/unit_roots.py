@@ -23,6 +23,7 @@ _CLEAR_LINK = 0.001
 _SECOND_ROOT_T = -3.43
 _SECOND_ROOT = 0.85
 
+NO_UNIT_ROOT = "no unit root"
 _PAIR = either("BivariateIndependence", "corrtests pair")
 
 
@@ -67,7 +68,7 @@ def no_unit_root(sample: Sample, moments: Sequence[Moments], link_pvalue: float)
     ]
     if not any(found) or (link_pvalue < _CLEAR_LINK and not all(found)):
         return None
-    reason = f"{_names(sample, found)} {'have' if all(found) else 'has'} no unit root"
+    reason = f"{_names(sample, found)} {'have' if all(found) else 'has'} {NO_UNIT_ROOT}"
     advice = "If you passed returns or changes, pass the prices or levels"
     if sample.transform in transforms.CHANGES:
         advice = "Leave out " + option("transform", sample.transform)

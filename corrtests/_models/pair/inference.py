@@ -51,7 +51,7 @@ class PairTests(Results):
     _season: Season = None
     _nlags_given: bool = False
     _long_run: CointegrationResults | Literal["pending"] | None = None
-    """Only the summary of two series with unit roots needs it, so it is fitted on first use."""
+    """Only the summary of two persistent series needs it, so it is fitted on first use."""
 
     @cached_property
     def nobs(self) -> int:

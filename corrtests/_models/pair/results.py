@@ -19,7 +19,7 @@ from corrtests._models.comparison import BesideClassical
 from corrtests._models.lead_plots import plot_leads
 from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair import set_aside
-from corrtests._models.pair.long_run import have_unit_roots, long_run_of
+from corrtests._models.pair.long_run import long_run_of
 from corrtests._models.pair.set_aside import crowded
 from corrtests._models.pair.summary import pair_summary
 from corrtests._models.pair.when import WhenAndHowMuch
@@ -335,7 +335,7 @@ def fit_pair(
         tuple(done_facts({each.whitened.name: each.done for each in built})),
         season,
         nlags is not None,
-        "pending" if have_unit_roots([each.whitened for each in own]) else None,
+        "pending" if all(each.whitened.persistent for each in own) else None,
     )
     doubts.check_scores(sample.names, [each.same for each in res._scored])
     lag_tools.check_nlags(res.nlags, res.nobs, 0)
