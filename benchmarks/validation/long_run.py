@@ -1,6 +1,7 @@
 """Level, power and coverage of `Cointegration`, beside Engle and Granger's and Johansen's tests."""
 
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -17,6 +18,8 @@ EACH_TROUBLE = {
     "All four": {"trouble": TROUBLES},
 }
 UNTIED = EACH_TROUBLE | {
+    "A drift of 1": {"trouble": ["drift"], "drift": 1.0},
+    "A monthly season": {"trouble": ["season"]},
     "Correlation 0.9": {"rho": 0.9},
     "Correlation 0.9, and all four": {"rho": 0.9, "trouble": TROUBLES},
     "AR changes, 0.5": {"ar": 0.5},
@@ -80,16 +83,26 @@ def power(study):
     study.write("long-run-power", rows, "Trouble")
 
 
-def _wrong_order(rng, name):
-    x, y = two_prices(rng)
-    return {
-        "Both are returns": (np.diff(x), np.diff(y)),
-        "x is AR(1) with 0.8": (ct.simulate.varma(np.diff(x), ar=0.8), y[1:]),
-        "x is AR(1) with 0.95": (ct.simulate.varma(np.diff(x), ar=0.95), y[1:]),
-        "x needs two differences": (x.cumsum(), y),
-        "Both need two differences": (x.cumsum(), y.cumsum()),
-        "Both are random walks": (x, y),
-    }[name]
+def _stationary(walk, root):
+    return ct.simulate.varma(np.diff(walk, prepend=0), ar=root)
+
+
+def _around_trend(walk):
+    return _stationary(walk, 0.5) + 0.1 * np.arange(walk.size)
+
+
+ORDERS = {
+    "Both are random walks": lambda x, y: (x, y),
+    "Both are returns": lambda x, y: (np.diff(x), np.diff(y)),
+    "x is AR(1) with 0.9": lambda x, y: (_stationary(x, 0.9), y),
+    "Both are AR(1) with 0.5, around a trend": lambda x, y: (_around_trend(x), _around_trend(y)),
+    "x needs two differences": lambda x, y: (x.cumsum(), y),
+    "Both need two differences": lambda x, y: (x.cumsum(), y.cumsum()),
+}
+
+
+def _of_order(rng, name, n):
+    return ORDERS[name](*two_prices(rng, n))
 
 
 def _refusal(x, y):
@@ -98,14 +111,11 @@ def _refusal(x, y):
 
 
 def orders(study):
-    names = ["Both are returns", "x is AR(1) with 0.8", "x is AR(1) with 0.95"]
-    names += ["x needs two differences", "Both need two differences", "Both are random walks"]
-    bands = {"corrtests": (0.0, 7.5)}
-    rows = {
-        name: study.row(("orders", name), _refusal, partial(_wrong_order, name=name), bands)
-        for name in names
-    }
-    study.write("long-run-orders", rows, "Series")
+    rows = {}
+    for n, name in product((60, 300), ORDERS):
+        design = partial(_of_order, name=name, n=n)
+        rows[n, name] = study.row(("orders", name, n), _refusal, design, {"corrtests": (0, 7.5)})
+    study.write("long-run-orders", rows, ["n", "Series"])
 
 
 @cache

@@ -1,6 +1,7 @@
 """Two prices, tied or not, for the tests and the studies of the long run."""
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 TROUBLES = ("drift", "break", "volatility", "spikes")
@@ -10,7 +11,7 @@ def two_prices(rng, n=300, speeds=(0.0, 0.0), trouble=(), rho=0.3, ar=0.0, ma=0.
     """Draw x and y, which close the shares `speeds` of the gap x - y on each date.
 
     Their shocks correlate at `rho`, and are ARMA with `ar` and `ma`. `trouble` names some of
-    `TROUBLES`, which docs/validation/long-run.md describes.
+    `TROUBLES` or "season", which docs/validation/long-run.md describes.
     """
     shocks = np.linalg.cholesky([[1, rho], [rho, 1]]) @ rng.standard_normal((2, n))
     if "break" in trouble:
@@ -23,4 +24,8 @@ def two_prices(rng, n=300, speeds=(0.0, 0.0), trouble=(), rho=0.3, ar=0.0, ma=0.
     if "spikes" in trouble:
         for price in prices:
             price[rng.integers(2, n - 2, 3)] += rng.choice([-25, 25], 3)
+    if "season" in trouble:
+        months = pd.period_range("1850", periods=n, freq="M")
+        season = 3 * np.sin(np.pi * np.arange(n) / 6) + 3 * (months.month == 12)
+        return tuple(pd.Series(price + season, months) for price in prices)
     return tuple(prices)

@@ -53,8 +53,10 @@ def null_draws(system: System, scale: Array, rng: np.random.Generator) -> list[R
 
 
 def _in_blocks(system: System, scale: Array) -> System:
-    """Sum neighbouring dates of a long sample. The changes have no season left, so no terms."""
+    """Sum neighbouring dates of a long sample, in which the terms of a season no longer matter."""
     length = -(-scale.size // _MOST_DATES)
+    if length == 1:
+        return system
     starts = np.arange(0, scale.size, length)
     changes = np.add.reduceat(system.changes, starts, axis=1)
     variance = np.add.reduceat(scale**2, starts)

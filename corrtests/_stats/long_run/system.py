@@ -13,16 +13,17 @@ from corrtests._typing import Array
 # The variables of interest, in the order in which `System` and `Moments` hold them.
 TIME = 0
 LEVELS = slice(1, 3)
+TIME_AND_LEVELS = slice(0, 3)
 CHANGES = slice(3, 5)
 _VARIABLES = 5
 
 _RIDGE = 1e-12  # As a share of each sum of squares: a series may explain another exactly.
 _MOST_LAGS = 60  # A minute of seconds. The cost grows with the square.
 _DATES_PER_LAG = 15
-# The levels help to choose the lags only by what they explain beyond this likelihood ratio. Else
-# they stand in for a negative autocorrelation, which then passes for a link (Ng and Perron 2001).
+# Time and the levels help to choose the lags only by what they explain beyond this likelihood ratio.
+# Else they stand in for a negative autocorrelation, which passes for a link (Ng and Perron 2001).
 # With no help from them, a tight link would take so many lags that the test would miss it.
-_LEVELS_PENALTY = 25.0
+_LEVELS_PENALTY = 30.0
 # The lags that a criterion leaves out are each too weak to show, but together they bias the test.
 # So as many again are added, up to this number.
 _MOST_ADDED = 6
@@ -160,8 +161,9 @@ def _criterion(longest: System, lags: int) -> float:
     nobs = int(longest.used.sum())
     moments = longest.moments(lags)
     without_levels = moments.products[CHANGES, CHANGES]
-    between = moments.products[LEVELS, CHANGES]
-    explained = between.T @ np.linalg.solve(moments.products[LEVELS, LEVELS], between)
+    between = moments.products[TIME_AND_LEVELS, CHANGES]
+    among = moments.products[TIME_AND_LEVELS, TIME_AND_LEVELS]
+    explained = between.T @ np.linalg.solve(among, between)
     with_levels = without_levels - explained
     fit = min(
         nobs * np.linalg.slogdet(without_levels)[1],
