@@ -25,6 +25,7 @@ from corrtests._report.axes import CLASSICAL
 PAGES = {
     "leads": "leads.md",
     "white-noise": "white-noise.md",
+    "long-run": "long-run.md",
     "groups": "groups.md",
     "screen": "screen.md",
     "qn": "methods/qn.md",

@@ -18,7 +18,8 @@ def coint(args: Namespace) -> Analysis:
     frame = res.to_frame()
 
     def figures() -> dict[str, Any]:
-        own = {"series": res._sample.names} | {name: getattr(res, name) for name in _FIGURES}
+        own = {"series": res._sample.names, "method": "robust"}
+        own |= {name: getattr(res, name) for name in _FIGURES}
         own["slope_interval"] = res.conf_int(args.alpha).to_dict()
         return own | {"tables": {"adjustment": frame, "classical": res.classical}}
 

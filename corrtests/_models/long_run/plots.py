@@ -8,6 +8,7 @@ import numpy as np
 
 from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.long_run.inference import LongRun
+from corrtests._models.long_run.summary import multiple
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, label, panels
 from corrtests._report.summary import pvalue
 
@@ -45,7 +46,7 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
     bottom.axhline(res.intercept, color=INK, linestyle="--", linewidth=0.8, label="its mean")
     if spikes.any():
         bottom.plot(clock[spikes], gap[spikes], "x", color=INK, markersize=4, label="set aside")
-    gap_words = f"{x_name} {'-+'[res.slope < 0]} {abs(res.slope):.4g} {y_name}"
+    gap_words = f"{x_name} {'-+'[res.slope < 0]} {multiple(res.slope, y_name)}"
     title = "The gap" if tied or res._given_slope else "The likeliest gap"
     finish_over_time(bottom, f"{title}: {gap_words}", index, f"Gap{logs}")
     return fig

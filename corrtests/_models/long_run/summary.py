@@ -95,10 +95,16 @@ def _half_life(res: LongRun) -> str:
 
 def _slope(res: LongRun, alpha: float) -> str:
     x, y = res._sample.names
-    line = f"{x} = {res.slope:.4g} {y} {'+-'[res.intercept < 0]} {abs(res.intercept):.4g}"
+    line = f"{x} = {'-' * (res.slope < 0)}{multiple(res.slope, y)}"
+    line += f" {'+-'[res.intercept < 0]} {abs(res.intercept):.4g}"
     if res._given_slope:
         return f"given; in the long run {line}"
     return f"{res.slope:.4g} ({_interval(res, alpha)}); in the long run {line}"
+
+
+def multiple(slope: float, name: str) -> str:
+    """Write a multiple of a series, without its sign."""
+    return f"{abs(slope):.4g} {name}".removeprefix("1 ")
 
 
 def _interval(res: LongRun, alpha: float) -> str:

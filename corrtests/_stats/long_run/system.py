@@ -20,9 +20,9 @@ _VARIABLES = 5
 _RIDGE = 1e-12  # As a share of each sum of squares: a series may explain another exactly.
 _MOST_LAGS = 60  # A minute of seconds. The cost grows with the square.
 _DATES_PER_LAG = 15
-# Time and the levels help to choose the lags only by what they explain beyond this likelihood ratio.
-# Else they stand in for a negative autocorrelation, which passes for a link (Ng and Perron 2001).
-# With no help from them, a tight link would take so many lags that the test would miss it.
+# Time and the levels count in the choice of lags only for what they explain beyond this likelihood
+# ratio. Else they stand in for a negative autocorrelation (Ng and Perron 2001). If they didn't
+# count at all, a tight link would take so many lags that the test would miss it.
 _LEVELS_PENALTY = 30.0
 # The lags that a criterion leaves out are each too weak to show, but together they bias the test.
 # So as many again are added, up to this number.
