@@ -12,6 +12,7 @@ from corrtests.tests.prices import TROUBLES, two_prices
 
 LEVEL, COVERAGE, POWER = (3.0, 7.5), (91.0, 98.0), (83.0, 100.0)
 FRED_MD = ROOT.parent / "shared" / "data" / "fred_md.csv"
+STALE = ["stale x", "stale y"]
 EACH_TROUBLE = {
     "None": {},
     **{name.capitalize(): {"trouble": [name]} for name in TROUBLES},
@@ -20,6 +21,8 @@ EACH_TROUBLE = {
 UNTIED = EACH_TROUBLE | {
     "A drift of 1": {"trouble": ["drift"], "drift": 1.0},
     "A monthly season": {"trouble": ["season"]},
+    "Fading spikes": {"trouble": ["fading spikes"]},
+    "Stale prices": {"trouble": STALE},
     "Correlation 0.9": {"rho": 0.9},
     "Correlation 0.9, and all four": {"rho": 0.9, "trouble": TROUBLES},
     "AR changes, 0.5": {"ar": 0.5},
@@ -73,6 +76,7 @@ def power(study):
         for name, options in EACH_TROUBLE.items()
     }
     cells["AR changes, 0.5"] = {"speeds": (0.08, 0.0), "ar": 0.5}, one_side
+    cells["Stale prices"] = {"speeds": (0.08, 0.0), "trouble": STALE}, {}
     cells["Speeds of 0.05 and 0.03"] = {"speeds": (0.05, 0.03)}, covering
     cells["n = 60, speed 0.3"] = {"speeds": (0.3, 0.0), "n": 60}, one_side
     cells["The same, and all four"] = {"speeds": (0.3, 0.0), "n": 60, "trouble": TROUBLES}, one_side

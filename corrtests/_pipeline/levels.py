@@ -10,10 +10,11 @@ from corrtests._pipeline.adjust import Season, adjust, removal_for
 from corrtests._pipeline.build import in_words
 from corrtests._stats.detectors.spikes import bridge, despike_locally
 from corrtests._stats.linear import basis_of
-from corrtests._stats.scale import robust_scale
+from corrtests._stats.scale import robust_scale, tied
 from corrtests._typing import Array
 
 _FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
+_FADING = 2  # Further changes left out after a spike, whose remains would look like a gap closing.
 
 
 class Levels(NamedTuple):
@@ -24,7 +25,9 @@ class Levels(NamedTuple):
     units: Array
     """The robust scale of each series' changes."""
     usable: Array
-    """Marks the changes at both ends of which both series are as observed."""
+    """Marks the changes at both ends of which both series are as observed, and past any spike."""
+    stale: Array
+    """As [series, date]: where a series didn't move, if it often doesn't."""
     terms: Array
     """The changes of both seasons' regressors. Each equation needs both, or the two estimates'
     errors would make a season in the gap."""
@@ -52,12 +55,15 @@ def prepare(sample: Sample, season: Season) -> Levels:
     # Both are bridged where either is unknown. Else the gap between close series would jump there.
     unknown = (gaps | spikes).any(axis=0)
     usable = ~unknown[1:] & ~unknown[:-1]
+    for lag in range(1, _FADING + 1):
+        usable[lag:] &= ~spikes.any(axis=0)[: -1 - lag]
     if (count := int(usable.sum())) < (needed := _FEWEST_CHANGES + len(terms)):
         raise ValueError(
             f"The sample is too short for the long run: gaps and spikes leave {count} changes, and "
             f"{needed} are needed. Pass longer series, or ones with fewer gaps."
         )
     changes = np.diff([bridge(each, unknown) for each in levels])
+    stale = np.array([tied(each) for each in np.diff(sample.values.T)])
 
     units = np.array([robust_scale(each - np.median(each)) for each in changes])
     for name, unit, own in zip(sample.names, units, changes, strict=True):
@@ -68,4 +74,4 @@ def prepare(sample: Sample, season: Season) -> Levels:
             )
     done = [in_words(each, differenced=False) for each in adjusted]
     notes = doubts.cycle_note(changes, removal, season)
-    return Levels(changes / units[:, None], units, usable, terms, spikes, done, notes)
+    return Levels(changes / units[:, None], units, usable, stale, terms, spikes, done, notes)

@@ -34,7 +34,7 @@ def fit_long_run(
     """
     # Step 1: take out seasons and spikes, choose the lags, and weigh the dates.
     levels = prepare(sample, season)
-    system, scales = weigh(levels.changes, levels.usable, levels.terms)
+    system, scales = weigh(levels.changes, levels.usable, levels.stale, levels.terms)
     if system.is_exact:
         raise ValueError(
             f"One of {sample.names[0]!r} and {sample.names[1]!r} follows exactly from the other "

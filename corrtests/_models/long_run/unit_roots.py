@@ -76,7 +76,7 @@ def no_unit_root(sample: Sample, moments: Sequence[Moments], link_pvalue: float)
             advice = "For prices, pass " + option("transform", "log")
     return Obstacle(
         reason,
-        "Only series that wander can be tied, not one that returns to its own mean or trend. "
+        "A series that returns to its own mean or trend can't be tied to another. "
         + advice
         + ". For whether the series are related and which one leads, use "
         + _PAIR

@@ -10,7 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._stats.long_run.system import CHANGES, LEVELS, TIME, Moments, Regressions, transposed
+from corrtests._stats.long_run.system import (
+    CHANGES,
+    LEVELS,
+    TIME,
+    TIME_AND_LEVELS,
+    Moments,
+    Regressions,
+    transposed,
+)
 from corrtests._typing import Array
 
 # Sums of time, the level of x and the level of y.
@@ -40,8 +48,8 @@ def canonical(moments: Moments, regressors: Array) -> Canonical:
     """Find the largest canonical correlation between the changes and some regressors."""
     products = moments.products
     s00 = products[..., CHANGES, CHANGES]
-    s01 = products[..., CHANGES, : LEVELS.stop] @ regressors.T
-    s11 = regressors @ products[..., : LEVELS.stop, : LEVELS.stop] @ regressors.T
+    s01 = products[..., CHANGES, TIME_AND_LEVELS] @ regressors.T
+    s11 = regressors @ products[..., TIME_AND_LEVELS, TIME_AND_LEVELS] @ regressors.T
     root = np.linalg.inv(np.linalg.cholesky(s11))
     explained = transposed(s01) @ np.linalg.solve(s00, s01)
     squares, vectors = np.linalg.eigh(root @ explained @ transposed(root))

@@ -22,7 +22,7 @@ class Scales(NamedTuple):
     """The same, but raised where the date's own innovation is far out, which bounds that."""
 
 
-def weigh(changes: Array, usable: Array, terms: Array) -> tuple[System, Scales]:
+def weigh(changes: Array, usable: Array, stale: Array, terms: Array) -> tuple[System, Scales]:
     """Return the system with its lags and its bounded weights, and the scales.
 
     Parameters
@@ -31,19 +31,24 @@ def weigh(changes: Array, usable: Array, terms: Array) -> tuple[System, Scales]:
         As [series, date], each in units of its robust scale.
     usable
         The dates on which both are as observed.
+    stale
+        Marks, in the same shape, where a series didn't move. Every scale is that of the moves, or
+        they would all pass for outliers.
     terms
         Regressors for a season, as rows.
     """
     # Step 1: weigh by the changes themselves, and choose the lags.
+    either_moved = ~stale.all(axis=0)
     centred = changes - np.median(changes[:, usable], axis=1, keepdims=True)
-    scales = _scales(centred, usable)
+    scales = _scales(centred, usable & either_moved)
     system = System(changes, usable / scales.bounded, terms).with_chosen_lags()
 
     # Step 2: weigh by the innovations of no link, made uncorrelated and equally large. Those of a
     # fitted link would tie the weights to the signs, which the bootstrap draws anew.
     innovations = system.residuals()[CHANGES]
-    root = orthonormalising(innovations * (system.weights * system.used))
-    scales = _scales(root.T @ innovations, system.used)
+    share_moved = np.mean(~stale, axis=1, keepdims=True)
+    root = orthonormalising(innovations * (system.weights * system.used) / np.sqrt(share_moved))
+    scales = _scales(root.T @ innovations, system.used & either_moved)
     return replace(system, weights=usable / scales.bounded), scales
 
 

@@ -46,6 +46,12 @@ def test_level_and_power_under_every_trouble():
     assert rate(tied, prices(trouble=TROUBLES, speeds=(0.08, 0)), 100) >= 0.78
 
 
+@pytest.mark.parametrize("stale", [["stale x"], ["stale x", "stale y"]])
+def test_level_and_power_on_stale_prices(stale):
+    assert 0.015 <= rate(tied, prices(trouble=stale), 150) <= 0.1
+    assert rate(tied, prices(n=600, trouble=stale, speeds=(0.08, 0)), 40) >= 0.85
+
+
 def refused(res):
     return bool(res._obstacle)
 
@@ -91,6 +97,12 @@ def no_spikes(values):
     return values, None
 
 
+def no_ties(values):
+    return np.zeros(values.size, bool)
+
+
+STALE = prices(speeds=(0.15, 0), trouble=["stale x", "stale y"])
+FADING = prices(n=100, trouble=["fading spikes"])
 NEVER_CLOSES = prices(n=150, speeds=(0.05, -0.05))
 TIGHT = prices(n=60, speeds=(1, 0))
 VOLATILE = prices(speeds=(0.08, 0), trouble=["break", "volatility"])
@@ -106,6 +118,8 @@ CORRECTIONS = {
     "local scale": (weights, "local_scale", flat, missed, VOLATILE, 30),
     "bound": (weights, "_BOUND", np.inf, missed, jumps, 100),
     "spikes": (levels, "despike_locally", no_spikes, tied, prices(n=60, trouble=["spikes"]), 50),
+    "fading spikes": (levels, "_FADING", 0, tied, FADING, 200),
+    "stale prices": (levels, "tied", no_ties, missed, STALE, 10),
     "Bartlett's factor": (estimates, "_BARTLETT", 0, slope_missed, prices(speeds=(0.05, 0)), 60),
     "a clear link": (unit_roots, "_CLEAR_LINK", 0, missed, noisy_walk, 10),
     "a high second root": (unit_roots, "_SECOND_ROOT", 0, refused, prices(n=40, ar=0.5), 20),
