@@ -82,7 +82,9 @@ def power(study):
     cells["The same, and all four"] = {"speeds": (0.3, 0.0), "n": 60, "trouble": TROUBLES}, one_side
     rows = {}
     for name, (options, bands) in cells.items():
-        test, design = partial(_estimates, options["speeds"]), partial(two_prices, **options)
+        # The lags that autocorrelated innovations bring take up a part of each speed.
+        speeds = np.multiply(options["speeds"], 1 - options.get("ar", 0.0))
+        test, design = partial(_estimates, speeds), partial(two_prices, **options)
         rows[name] = study.row(("tied", name), test, design, bands, quick=name == "All four")
     study.write("long-run-power", rows, "Trouble")
 

@@ -14,7 +14,9 @@ from corrtests._stats.scale import robust_scale, tied
 from corrtests._typing import Array
 
 _FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
-_FADING = 2  # Further changes left out after a spike, whose remains would look like a gap closing.
+# A spike that lasts over a date may still be fading when it is no longer marked, and that would
+# look like a gap closing. So this many further changes are left out.
+_FADING = 2
 
 
 class Levels(NamedTuple):
@@ -55,8 +57,9 @@ def prepare(sample: Sample, season: Season) -> Levels:
     # Both are bridged where either is unknown. Else the gap between close series would jump there.
     unknown = (gaps | spikes).any(axis=0)
     usable = ~unknown[1:] & ~unknown[:-1]
-    for lag in range(1, _FADING + 1):
-        usable[lag:] &= ~spikes.any(axis=0)[: -1 - lag]
+    lasting = (spikes[:, 1:] & spikes[:, :-1]).any(axis=0)
+    for lag in range(2, _FADING + 2):
+        usable[lag:] &= ~lasting[:-lag]
     if (count := int(usable.sum())) < (needed := _FEWEST_CHANGES + len(terms)):
         raise ValueError(
             f"The sample is too short for the long run: gaps and spikes leave {count} changes, and "

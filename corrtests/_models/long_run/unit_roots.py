@@ -16,6 +16,7 @@ from corrtests._typing import Array
 
 # Each of four tests: two series, around a mean and around a trend. A false alarm hides a link.
 _STATIONARY_SIZE = 0.002
+_BOTH_SIZE = 0.02  # If both series pass. Two short stationary series often look tied.
 # A series that is this clearly tied to one with a unit root has it too, under much noise.
 _CLEAR_LINK = 0.001
 # The changes have a unit root unless Dickey and Fuller's (1979) test rejects it at 1%. A short
@@ -62,11 +63,14 @@ def no_unit_root(sample: Sample, moments: Sequence[Moments], link_pvalue: float)
     link_pvalue
         That of the test of a link.
     """
-    found = [
-        min(map(tail_pvalue, observed, draws)) < _STATIONARY_SIZE
+    pvalues = [
+        min(map(tail_pvalue, observed, draws))
         for observed, draws in zip(*map(unit_root_statistics, moments), strict=True)
     ]
-    if not any(found) or (link_pvalue < _CLEAR_LINK and not all(found)):
+    if link_pvalue < _CLEAR_LINK and max(pvalues) >= _STATIONARY_SIZE:
+        return None
+    found = [each < _STATIONARY_SIZE or max(pvalues) < _BOTH_SIZE for each in pvalues]
+    if not any(found):
         return None
     reason = f"{_names(sample, found)} {'have' if all(found) else 'has'} {NO_UNIT_ROOT}"
     advice = "If you passed returns or changes, pass the prices or levels"

@@ -66,6 +66,10 @@ def one_reverts_to_a_trend(rng):
     return ct.simulate.varma(np.diff(x), ar=0.8) + np.arange(99) / 2, y[1:] + np.arange(99)
 
 
+def both_revert_to_a_trend(rng):
+    return ct.simulate.varma(np.diff(two_prices(rng, 101)).T, ar=0.7).T + np.arange(100) / 10
+
+
 def delayed(rng):
     y = rng.standard_normal(153).cumsum()
     return y[:-3] + 0.1 * rng.standard_normal(150), y[3:]
@@ -102,7 +106,7 @@ def no_ties(values):
 
 
 STALE = prices(speeds=(0.15, 0), trouble=["stale x", "stale y"])
-FADING = prices(n=100, trouble=["fading spikes"])
+FADING = prices(trouble=["fading spikes"])
 NEVER_CLOSES = prices(n=150, speeds=(0.05, -0.05))
 TIGHT = prices(n=60, speeds=(1, 0))
 VOLATILE = prices(speeds=(0.08, 0), trouble=["break", "volatility"])
@@ -118,9 +122,10 @@ CORRECTIONS = {
     "local scale": (weights, "local_scale", flat, missed, VOLATILE, 30),
     "bound": (weights, "_BOUND", np.inf, missed, jumps, 100),
     "spikes": (levels, "despike_locally", no_spikes, tied, prices(n=60, trouble=["spikes"]), 50),
-    "fading spikes": (levels, "_FADING", 0, tied, FADING, 200),
+    "fading spikes": (levels, "_FADING", 0, tied, FADING, 300),
     "stale prices": (levels, "tied", no_ties, missed, STALE, 10),
     "Bartlett's factor": (estimates, "_BARTLETT", 0, slope_missed, prices(speeds=(0.05, 0)), 60),
+    "both revert": (unit_roots, "_BOTH_SIZE", 0, tied, both_revert_to_a_trend, 200),
     "a clear link": (unit_roots, "_CLEAR_LINK", 0, missed, noisy_walk, 10),
     "a high second root": (unit_roots, "_SECOND_ROOT", 0, refused, prices(n=40, ar=0.5), 20),
 }
