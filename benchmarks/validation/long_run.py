@@ -46,7 +46,8 @@ def _all_three(x, y):
 def level(study):
     rows = {name: {} for name in UNTIED}
     for name, options in UNTIED.items():
-        for n in (60, 2000, 300):
+        # In 60 dates, a stale price may move so seldom that it is refused.
+        for n in (2000, 300) if name == "Stale prices" else (60, 2000, 300):
             design = partial(two_prices, n=n, **options)
             test = _all_three if n == 300 else _default
             key, quick = ("long run", name, n), (name, n) == ("All four", 60)

@@ -14,6 +14,7 @@ from corrtests._stats.scale import robust_scale, tied
 from corrtests._typing import Array
 
 _FEWEST_CHANGES = 12  # Beyond the terms of a season, once gaps and spikes are left out.
+_FEWEST_MOVES = 3  # Of a stale series. The fit can explain fewer exactly.
 # A spike that lasts over a date may still be fading when it is no longer marked, and that would
 # look like a gap closing. So this many further changes are left out.
 _FADING = 2
@@ -69,11 +70,17 @@ def prepare(sample: Sample, season: Season) -> Levels:
     stale = np.array([tied(each) for each in np.diff(sample.values.T)])
 
     units = np.array([robust_scale(each - np.median(each)) for each in changes])
-    for name, unit, own in zip(sample.names, units, changes, strict=True):
+    moves = np.sum(usable & ~stale, axis=1)
+    for name, unit, own, moved in zip(sample.names, units, changes, moves, strict=True):
         if not unit > 1e-9 * np.abs(own).max():
             raise ValueError(
                 f"{name!r} is a straight line apart from any spikes, so it has no noise to test. "
                 "Check the column and the dates chosen."
+            )
+        if moved < _FEWEST_MOVES:
+            raise ValueError(
+                f"{name!r} moves on too few dates for the long run: gaps and spikes leave {moved}, "
+                f"and {_FEWEST_MOVES} are needed. Pass a longer span."
             )
     done = [in_words(each, differenced=False) for each in adjusted]
     notes = doubts.cycle_note(changes, removal, season)

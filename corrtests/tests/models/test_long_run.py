@@ -154,6 +154,7 @@ def test_series_without_one_unit_root_are_not_called_cointegrated(x, y, transfor
             "leave 0 changes",
         ),
         (np.arange(300.0), Y, {}, "straight line"),
+        (np.arange(300) // 100, Y, {}, "'x' moves on too few dates"),
         (Y[:-3], Y[3:], {}, "follows exactly"),
         (Y + np.arange(300), Y, {}, "follows exactly"),
     ],
