@@ -216,7 +216,8 @@ def _unknown(word: str, command: str) -> str:
 
 def _flags(command: str) -> list[str]:
     _, files, methods, keywords, _ = _COMMANDS[command]
-    names = [*_OUTPUT, *["method"] * bool(methods), *keywords.split(), *(READING if files else [])]
+    method = ["method"] if methods else []
+    names = [*_OUTPUT, *method, *keywords.split(), *(READING if files else [])]
     return [flag(name) for name in names]
 
 

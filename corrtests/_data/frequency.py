@@ -51,7 +51,7 @@ def duration(index: pd.Index, rows: float) -> str:
         unit = next((name for name, size in _CLOCK.items() if rows * days > 0.99 * size), "second")
         rows *= days / _CLOCK[unit]
     number = f"{rows:,.0f}" if rows >= 10 else f"{rows:.2g}"
-    return f"{number} {unit}{'s' * (number != '1')}"
+    return f"{number} {unit}{'' if number == '1' else 's'}"
 
 
 def one_step(index: pd.Index) -> str:

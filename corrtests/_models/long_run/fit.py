@@ -50,8 +50,9 @@ def fit_long_run(
     pvalue = max(tail_pvalue(statistic, link_statistic(draws, own_slope)) for draws in nulls)
 
     # Step 3: check that each series has one unit root.
-    obstacle = no_unit_root(sample, (observed.with_lags, nulls[0].with_lags), pvalue)
-    obstacle = two_unit_roots(sample, levels.changes) or obstacle
+    obstacle = two_unit_roots(sample, levels.changes)
+    if not obstacle:
+        obstacle = no_unit_root(sample, observed.with_lags, nulls[0].with_lags, pvalue)
     notes = [*sample.notes, *levels.notes]
     if obstacle:
         notes.append(f"No test of cointegration: {obstacle.reason}. " + obstacle.advice)

@@ -24,7 +24,7 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
     x, y = res._sample.values.T
     x_name, y_name = res._sample.names
     tied = res.pvalue < alpha
-    logs = ", in logarithms" * (res._sample.transform == "log")
+    logs = ", in logarithms" if res._sample.transform == "log" else ""
 
     top.plot(clock, x, color=ROBUST, label=label(x_name), linewidth=1.0)
     if tied:
@@ -46,7 +46,7 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
     bottom.axhline(res.intercept, color=INK, linestyle="--", linewidth=0.8, label="its mean")
     if spikes.any():
         bottom.plot(clock[spikes], gap[spikes], "x", color=INK, markersize=4, label="set aside")
-    gap_words = f"{x_name} {'-+'[res.slope < 0]} {multiple(res.slope, y_name)}"
+    gap_words = f"{x_name} {'+' if res.slope < 0 else '-'} {multiple(res.slope, y_name)}"
     title = "The gap" if tied or res._given_slope else "The likeliest gap"
     finish_over_time(bottom, f"{title}: {gap_words}", index, f"Gap{logs}")
     return fig

@@ -31,7 +31,8 @@ def long_run_summary(res: LongRun, alpha: float) -> Summary:
         answers.append(("Slope", _slope(res, alpha)))
     span = res._sample.facts()
     span[0] = span[0][0], f"{span[0][1]}; {res.nobs:,} changes used"
-    model = f"error correction with a drift and {res.lags or 'no'} lag{'s' * (res.lags != 1)}"
+    lags = "1 lag" if res.lags == 1 else f"{res.lags or 'no'} lags"
+    model = f"error correction with a drift and {lags}"
     method = "weighted by local volatility; the p-value is from a wild bootstrap"
     settings = [*span, *res._done, *_spikes(res), ("Model", f"{model}, {method}")]
     tables = [
@@ -95,8 +96,9 @@ def _half_life(res: LongRun) -> str:
 
 def _slope(res: LongRun, alpha: float) -> str:
     x, y = res._sample.names
-    line = f"{x} = {'-' * (res.slope < 0)}{multiple(res.slope, y)}"
-    line += f" {'+-'[res.intercept < 0]} {abs(res.intercept):.4g}"
+    slope_sign = "-" if res.slope < 0 else ""
+    intercept_sign = "-" if res.intercept < 0 else "+"
+    line = f"{x} = {slope_sign}{multiple(res.slope, y)} {intercept_sign} {abs(res.intercept):.4g}"
     if res._given_slope:
         return f"given; in the long run {line}"
     return f"{res.slope:.4g} ({_interval(res, alpha)}); in the long run {line}"
@@ -165,8 +167,10 @@ def _disagreement(res: LongRun, alpha: float) -> list[str]:
 
 
 def _other_slope(res: LongRun, alpha: float) -> list[str]:
+    if not res._given_slope:
+        return []
     lower, upper = res._free_interval(alpha)
-    if not res._given_slope or lower <= res.slope <= upper:
+    if lower <= res.slope <= upper:
         return []
     return [
         f"If the series are tied, the slope is not {res.slope:g} ({_interval(res, alpha)}). Leave "

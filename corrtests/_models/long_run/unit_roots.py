@@ -51,22 +51,24 @@ def two_unit_roots(sample: Sample, changes: Array) -> Obstacle | None:
     return Obstacle(reason, advice + ". For which one leads, use " + _PAIR + ".")
 
 
-def no_unit_root(sample: Sample, moments: Sequence[Moments], link_pvalue: float) -> Obstacle | None:
+def no_unit_root(
+    sample: Sample, observed: Moments, draws: Moments, link_pvalue: float
+) -> Obstacle | None:
     """Say which series clearly return to a mean or a trend of their own, if any does.
 
     Parameters
     ----------
     sample
         The series.
-    moments
-        Theirs, and those of the bootstrap.
+    observed, draws
+        Their moments, and those of the bootstrap.
     link_pvalue
         That of the test of a link.
     """
-    pvalues = [
-        min(map(tail_pvalue, observed, draws))
-        for observed, draws in zip(*map(unit_root_statistics, moments), strict=True)
-    ]
+    statistics = unit_root_statistics(observed)
+    nulls = unit_root_statistics(draws)
+    # For each series, the smaller of the p-values around a mean and around a trend.
+    pvalues = [min(map(tail_pvalue, statistics[series], nulls[series])) for series in range(2)]
     if link_pvalue < _CLEAR_LINK and max(pvalues) >= _STATIONARY_SIZE:
         return None
     found = [each < _STATIONARY_SIZE or max(pvalues) < _BOTH_SIZE for each in pvalues]

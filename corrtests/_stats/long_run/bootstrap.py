@@ -39,9 +39,10 @@ def null_draws(system: System, scale: Array, rng: np.random.Generator) -> list[R
     # Step 2: rebuild the changes.
     signs = 2 * rng.integers(2, size=(len(innovations), 1, DRAWS), dtype=np.int8) - 1
     changes = innovations[..., None] * signs
-    for t in range(system.lags, len(changes) if system.lags else 0):
-        latest_first = changes[t - system.lags : t][::-1]
-        changes[t] += short_run @ latest_first.reshape(-1, DRAWS)
+    if system.lags:
+        for t in range(system.lags, len(changes)):
+            latest_first = changes[t - system.lags : t][::-1]
+            changes[t] += short_run @ latest_first.reshape(-1, DRAWS)
 
     # Step 3: regress as on the data.
     draws = np.ascontiguousarray(changes.T)
