@@ -9,6 +9,8 @@ from corrtests._models.groups.results import MultivariateIndependenceResults
 from corrtests._models.long_run.model import Cointegration
 from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.matrix.model import CorrelationMatrix, CorrelationMatrixResults
+from corrtests._models.network.model import LeadLagNetwork
+from corrtests._models.network.results import LeadLagNetworkResults
 from corrtests._models.over_time.results import OverTimeResults
 from corrtests._models.pair.model import BivariateIndependence
 from corrtests._models.pair.results import BivariateIndependenceResults
@@ -49,6 +51,8 @@ __all__ = [
     "DataWarning",
     "EstimationWarning",
     "HypothesisTest",
+    "LeadLagNetwork",
+    "LeadLagNetworkResults",
     "LeadLagScreen",
     "LeadLagScreenResults",
     "MultivariateIndependence",

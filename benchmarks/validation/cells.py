@@ -36,7 +36,10 @@ class Study:
         """
         if self.quick and not quick:
             return {}
-        rates = self.rates(key, test, design)
+        return self.judged(key, self.rates(key, test, design), bands)
+
+    def judged(self, key, rates, bands):
+        """Return figures as text, and note those outside their bands, as `row` does."""
         bands = dict.fromkeys(rates, bands) if isinstance(bands, tuple) else bands or {}
         missed = [name for name, band in bands.items() if not self._inside(rates[name], *band)]
         self.misses.extend((key, name, rates[name], bands[name]) for name in missed)
@@ -45,19 +48,25 @@ class Study:
         return row
 
     def rates(self, key, test, design):
-        """Return the percent of p-values below 5%, from an earlier run of the same code if any."""
-        name = hashlib.sha256(
-            repr((key, getattr(test, "__name__", ""), self.draws, _source())).encode()
-        ).hexdigest()[:24]
-        if not (path := CACHE / f"{name}.json").exists():
-            seed = zlib.crc32(repr(key).encode())
+        """Return the percent of p-values below 5%."""
+
+        def run(seed):
             found = ct.simulate.pvalues(
                 test, design, draws=self.draws, rng=seed, n_jobs=self.jobs, progress=False
             )
             if (found.isna().mean() > 0.005).any():
                 raise ValueError(f"A test often gave no p-value in {key}.")
+            return 100 * (found < 0.05).sum() / found.count()
+
+        return self.kept(key, getattr(test, "__name__", ""), run)
+
+    def kept(self, key, test, run):
+        """Return the figures of `run(seed)`, from an earlier run of the same code if any."""
+        name = hashlib.sha256(repr((key, test, self.draws, _source())).encode()).hexdigest()[:24]
+        if not (path := CACHE / f"{name}.json").exists():
+            figures = run(zlib.crc32(repr(key).encode()))
             CACHE.mkdir(exist_ok=True)
-            path.write_text((100 * (found < 0.05).sum() / found.count()).to_json())
+            path.write_text(figures.to_json())
         return json.loads(path.read_text())
 
     def write(self, name, rows, axis="Design"):

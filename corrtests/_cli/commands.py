@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from corrtests._cli.inputs import Source
 from corrtests._cli.long_run import coint
 from corrtests._cli.moments import side_by_side
 from corrtests._cli.over_time import with_searches
+from corrtests._models.network.model import LeadLagNetwork
 from corrtests._models.pair.model import BivariateIndependence
 from corrtests._models.screen.model import LeadLagScreen
 from corrtests._models.serial.model import SerialCorrelation
@@ -58,10 +60,29 @@ def serial(args: Namespace) -> Analysis:
 
 def screen(args: Namespace) -> Analysis:
     """Run `LeadLagScreen`."""
+    return _of_table(LeadLagScreen, args)
+
+
+def network(args: Namespace) -> Analysis:
+    """Run `LeadLagNetwork`."""
+    analysis = _of_table(LeadLagNetwork, args)
+
+    def figures() -> dict[str, Any]:
+        own = analysis.figures()
+        own["tables"]["loadings"] = analysis.results.loadings.rename(columns="factor {}".format)
+        return {"factors": analysis.results.factors} | own
+
+    return replace(analysis, figures=figures)
+
+
+COMMANDS = {each.__name__: each for each in (demo, pair, coint, serial, arma, screen, network)}
+
+
+def _of_table(model: type, args: Namespace) -> Analysis:
     tested, others = controls.read(args)
     series = {source.name: source.values for source in tested}
     data = pd.DataFrame(series) if len(args.files) == 1 else series
-    res = fit(LeadLagScreen, args, data, controls=controls.keyword(others))
+    res = fit(model, args, data, controls=controls.keyword(others))
     frame, sources = res.to_frame(), [*tested, *others]
 
     def figures() -> dict[str, Any]:
@@ -73,9 +94,6 @@ def screen(args: Namespace) -> Analysis:
 
     summary = res.summary(args.alpha, **options_of(res.summary, args, skip="alpha"))
     return Analysis(res, sources, summary, frame, figures, partial(res.plot, alpha=args.alpha))
-
-
-COMMANDS = {command.__name__: command for command in (demo, pair, coint, serial, arma, screen)}
 
 
 def _of_pair(res: Any, sources: Sequence[Source], args: Namespace) -> Analysis:

@@ -46,7 +46,8 @@ _ANONYMOUS = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_NAME = 30
-SEVERAL_SERIES = ("pair", "coint", "screen")  # The commands that take more than one.
+MANY_SERIES = ("screen", "network")  # The commands that take any number,
+SEVERAL_SERIES = ("pair", "coint", *MANY_SERIES)  # and those that take more than one.
 
 
 class Source(NamedTuple):
@@ -73,7 +74,7 @@ def read(args: Namespace, controls: Sequence[tuple[str, pd.Series]] = ()) -> lis
             : len(files)
         ]
         found = [(file, read_series(file, **own)) for file, own in zip(files, options, strict=True)]
-    if args.command == "screen":
+    if args.command in MANY_SERIES:
         found = [each for each in found if not _is_among(*each, controls)]
     for file, series in found:
         if _is_among(file, series, controls):
@@ -95,7 +96,7 @@ def _is_among(file: str, series: pd.Series, others: Sequence[tuple[str, pd.Serie
 def _from_one_file(
     args: Namespace, columns: list[str], controls: Sequence[tuple[str, pd.Series]]
 ) -> list[tuple[str, pd.Series]]:
-    (file,), is_pair = args.files, args.command != "screen"
+    (file,), is_pair = args.files, args.command not in MANY_SERIES
     options = for_each_file(args, LAYOUT_OPTIONS)[0]
     if columns:
         if len(columns) == 1 or (is_pair and len(columns) > 2):

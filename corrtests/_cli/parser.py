@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from corrtests._cli import arma, spellings
 from corrtests._cli.flags import Switch, choice, value
-from corrtests._cli.inputs import READING, SEVERAL_SERIES
+from corrtests._cli.inputs import MANY_SERIES, READING, SEVERAL_SERIES
 from corrtests._cli.messages import UsageError, flag
 from corrtests._data.dates import MATCHES
 from corrtests._data.sample import MISSING
@@ -46,6 +46,7 @@ _MODEL = {
     "season": value("PERIOD", "a season to remove; also auto (default) or none", spellings.season),
     "slope": value("B", "fix the gap at x - B y (default: estimate it)", spellings.number),
     "order": value("P,Q", "the ARMA order: auto (default), P,Q or P,D,Q", spellings.order),
+    "factors": value("N", "the number of hidden factors, or auto (default)", spellings.count),
     "trend": choice(TRENDS, "no term, a constant (default), a linear trend or both"),
     "nlags": value("N", "the number of lags (default: from the length)", spellings.whole(0)),
     "kernel": choice(KERNELS, "weigh the lags, in place of the adaptive test"),
@@ -75,6 +76,9 @@ _OUTPUT = {
 }
 _ALL = "transform missing match psi tuning scores cov_type"
 _LEADS = f"{_ALL} control season"
+_TABLE = (
+    f"{_LEADS} order nlags kernel moment quantile adjust estimator volatility filtered top n_jobs"
+)
 # For each command: its purpose, its files, its methods, its other flags and an example.
 _COMMANDS: dict[str, tuple[str, str, Collection[str], str, str]] = {
     "demo": ("Test the S&P 500 against oil, on data that comes with corrtests", "", (), "", ""),
@@ -110,9 +114,15 @@ _COMMANDS: dict[str, tuple[str, str, Collection[str], str, str]] = {
         "Which of many series lead which?",
         "FILE [FILE ...]",
         settings.METHODS,
-        f"{_LEADS} order nlags kernel moment quantile adjust estimator volatility filtered top "
-        "n_jobs",
+        _TABLE,
         "prices/*.csv --transform log-return --csv leads.csv",
+    ),
+    "network": (
+        "Which lead which directly, given all the others?",
+        "FILE [FILE ...]",
+        settings.METHODS,
+        f"{_TABLE} factors",
+        "macro.csv --plot network.png",
     ),
 }
 _FOR_EACH_SERIES = ("order", "trend", "estimator", "psi", "tuning", "scores", "volatility")
@@ -200,7 +210,7 @@ def _check_count(parser: _Parser, args: argparse.Namespace) -> None:
     most, expected = {
         "demo": (0, "no file"),
         **dict.fromkeys(["pair", "coint"], (2, "two files, or one file with --column X Y")),
-        "screen": (math.inf, "one file with many columns, or several files"),
+        **dict.fromkeys(MANY_SERIES, (math.inf, "one file with many columns, or several files")),
     }.get(args.command, (1, "one file, with --column NAME if need be"))
     if not min(most, 1) <= len(args.files) <= most:
         given = " ".join(args.files[:4]) + " ..." * (len(args.files) > 4)

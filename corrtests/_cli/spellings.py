@@ -129,6 +129,13 @@ def season(text: str) -> str | int | None:
     return words[text.lower()] if text.lower() in words else whole(2)(text)
 
 
+def count(text: str) -> str | int:
+    """Read auto, or a whole number from 0."""
+    if text.lower() != "auto" and not text.isdecimal():
+        raise ArgumentTypeError(f"must be auto or a whole number, such as 2; got {text!r}")
+    return "auto" if text.lower() == "auto" else int(text)
+
+
 def max_order(text: str) -> tuple[int, ...]:
     """Read p,q."""
     return _numbers(text, int, (2,), "P,Q, such as 4,2")

@@ -34,8 +34,8 @@ class Results(ABC):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the results to a file that `load` reads, in this release and every later one.
 
-        The file is a zip of JSON and arrays, without pickle. Except for a correlation matrix or
-        a screen, it includes the data.
+        The file is a zip of JSON and arrays, without pickle. Except for a correlation matrix, a
+        screen or a network, it includes the data.
 
         Parameters
         ----------

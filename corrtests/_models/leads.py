@@ -17,7 +17,7 @@ from corrtests._stats.leads.engine import Leads
 from corrtests._stats.leads.interface import LeadTest
 from corrtests._stats.leads.mean import MeanTest
 from corrtests._stats.leads.predictors import AsModelled, Candidate, Wording
-from corrtests._stats.leads.roles import Leaders
+from corrtests._stats.leads.roles import Leader, Leaders
 
 Side = TypeVar("Side")
 
@@ -82,17 +82,26 @@ class Direction(NamedTuple):
     def of(cls, leads: Leads, test: LeadTest, leaders: Leaders) -> "Direction":
         """Read the one test in `leads`."""
         pvalue, best = leads.pvalue.item(), leads.best.item()
-        ar = [ar for each in leaders.each for ar in (each.level_ar, each.modelled_ar)]
-        return cls(
+        return cls.through(best, test, leaders.each)._replace(
             statistic=leads.statistic.item(),
             pvalue=pvalue,
             lag=0 if np.isnan(pvalue) else int(test.lags[best]),
-            best=best,
             corr=leads.corr.item(),
             z=leads.z[0],
-            persistent=is_persistent(ar),
             pair=tuple(leads.pair[0].tolist()),
-            differenced=isinstance(test, MeanTest) and all(e.differenced for e in leaders.each),
+        )
+
+    @classmethod
+    def through(cls, best: int, test: LeadTest, leaders: Sequence[Leader]) -> "Direction":
+        """Return a lead through one of a test's predictors. It has words, but no figures."""
+        ar = [ar for each in leaders for ar in (each.level_ar, each.modelled_ar)]
+        return cls(
+            statistic=np.nan,
+            pvalue=np.nan,
+            lag=int(test.lags[best]),
+            best=best,
+            persistent=is_persistent(ar),
+            differenced=isinstance(test, MeanTest) and all(each.differenced for each in leaders),
         )
 
     def lasts(self, tried: Candidate) -> bool:

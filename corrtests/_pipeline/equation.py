@@ -1,6 +1,6 @@
 """Take out of a model's residuals what other pasts still predict: the controls', or its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -18,11 +18,10 @@ from corrtests._stats.lagged import clear_autocorrelations, demeaned, lag_view, 
 from corrtests._stats.leads.bias import Common
 from corrtests._stats.linear import basis_of, least_squares, orthonormalising, residualise
 from corrtests._stats.scale import robust_scale
+from corrtests._stats.selection import select
 from corrtests._typing import Array
 
 _PASSES = 3  # Each finds a smaller scale, or the next multiple of a season; a fourth adds nothing.
-_DATES_PER_REGRESSOR = 4  # Selection stops before it leaves fewer.
-_FRESH = 1e-8  # A candidate that keeps a smaller share of its squares is in the equation already.
 
 
 class Past(NamedTuple):
@@ -38,7 +37,14 @@ class Past(NamedTuple):
     """Whether it is another column of the same group, and no control."""
 
 
-def extend(own: Whitened, scorer: Scorer, z: Array, pasts: Sequence[Past], far: bool) -> Whitened:
+def extend(
+    own: Whitened,
+    scorer: Scorer,
+    z: Array,
+    pasts: Sequence[Past],
+    far: bool,
+    terms: Array | None = None,
+) -> Whitened:
     """Refit a series' equation with more regressors, or return it as it is if there are none.
 
     The regression is in units of the local scale.
@@ -56,13 +62,18 @@ def extend(own: Whitened, scorer: Scorer, z: Array, pasts: Sequence[Past], far: 
     far
         Whether to add the last level of a differenced series, which makes a needless difference
         harmless, and late lags of the residuals that clearly correlate.
+    terms
+        Regressors that enter in any case.
     """
     constants = scorer.constants
     bound = constants.guard if scorer.scoring.resistant else np.asarray
     far_lags = _far_lags(bound(z), constants) if far else []
-    if not (pasts or far_lags or (far and own.differences)):
+    given_others = bool(pasts) or terms is not None
+    if not (given_others or far_lags or (far and own.differences)):
         return own
-    if pasts and not own.ar.size:  # Their effect may have hidden the series' own past.
+    if terms is not None:
+        own = _with_row(own, terms, in_group=False)
+    if given_others and not own.ar.size:  # Their effect may have hidden the series' own past.
         own = replace(own, ar=np.zeros(1))
 
     candidates = _Candidates(pasts, own.resid.size)
@@ -102,7 +113,7 @@ def extend(own: Whitened, scorer: Scorer, z: Array, pasts: Sequence[Past], far: 
             if abs(slopes[i]) * spread > least_effect:
                 settled = settled & candidates.known(i)
         model = replace(model, resid=model.resid - coefs @ rows, settled=settled)
-        if (step or not pasts) and not (new or far_lags):
+        if (step or not given_others) and not (new or far_lags):
             break
     return replace(candidates.with_lags(model, used), ar=not_explosive(ar))
 
@@ -185,45 +196,6 @@ def _with_row(model: Whitened, rows: Array, in_group: bool) -> Whitened:
     if in_group:
         return replace(model, others=np.vstack([model.others, rows]))
     return replace(model, terms=np.vstack([model.terms, rows]))
-
-
-def select(
-    response: Array, rows: Array, candidates: Array, entry: Callable[[Array], Array]
-) -> list[int]:
-    """Return the positions of the candidates that forward selection takes, the clearest first.
-
-    Parameters
-    ----------
-    response
-        Zero on the dates that don't count.
-    rows
-        The regressors that are in the equation already.
-    candidates
-        As [candidate, date].
-    entry
-        Gives the robust |t| that each must exceed, from those that they have at the start.
-    """
-    if not len(candidates):
-        return []
-    whole = np.einsum("it,it->i", candidates, candidates)
-    basis = basis_of(rows)
-    chosen: list[int] = []
-    while True:
-        response = residualise(response, basis)
-        candidates = residualise(candidates, basis)
-        if _DATES_PER_REGRESSOR * (len(rows) + len(chosen)) >= np.count_nonzero(response):
-            return chosen
-        squares = candidates**2
-        fresh = squares.sum(axis=1) > _FRESH * whole
-        variance = np.where(fresh, squares @ response**2 + 1e-300, np.inf)
-        t = np.abs(candidates @ response) / np.sqrt(variance)
-        if not chosen:
-            limits = entry(t)
-        passing = np.where(t > limits, t, 0.0)
-        if not passing.any():
-            return chosen
-        chosen.append(int(passing.argmax()))
-        basis = basis_of(candidates[chosen[-1:]])
 
 
 def common(own: Whitened, others: Sequence[Whitened], scale: Array) -> Common | None:

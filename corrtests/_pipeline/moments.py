@@ -8,7 +8,7 @@ import numpy as np
 
 from corrtests import _checks
 from corrtests._pipeline.extremes import side
-from corrtests._pipeline.roles import mean_roles, variance_roles
+from corrtests._pipeline.roles import mean_follower, mean_roles, variance_roles
 from corrtests._pipeline.scored import Scored
 from corrtests._stats.constants import TailRule
 from corrtests._stats.leads.engine import AnyFollower
@@ -69,6 +69,12 @@ class Moment(NamedTuple):
         if self.name == "mean":
             return in_mean(test)
         return test.in_a_tail(rule) if self.name == "tail" else test
+
+    def follower(self, scored: Scored, test: LeadTest) -> AnyFollower:
+        """Return the first of its `roles`, without the work of the other where that is much."""
+        if self.name == "mean" and test.searches:
+            return mean_follower(scored, test)
+        return self.roles(scored, test)[0]
 
     def roles(self, scored: Scored, test: LeadTest) -> tuple[AnyFollower, Leader]:
         """Return a series as a follower and as a leader."""

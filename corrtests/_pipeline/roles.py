@@ -13,9 +13,17 @@ from corrtests._stats.leads.bias import OwnLags
 from corrtests._stats.leads.gap import pull_of, walk_of
 from corrtests._stats.leads.interface import LeadTest
 from corrtests._stats.leads.mean import MeanTest
-from corrtests._stats.leads.roles import Follower, Leader, as_follower, as_leader, stack_lags
+from corrtests._stats.leads.roles import (
+    Follower,
+    Leader,
+    as_follower,
+    as_leader,
+    reversions,
+    stack_lags,
+)
 from corrtests._stats.leads.shocks import responses_of, shocks_of
 from corrtests._stats.scale import quantile, robust_scale
+from corrtests._stats.selection import select
 from corrtests._text import option
 from corrtests._typing import Array
 
@@ -33,61 +41,68 @@ def mean_roles(scored: Scored, test: LeadTest) -> Roles:
     """Return a series as a follower and as a leader in mean."""
     if not test.searches:
         return _given_its_scores(scored, test.score_lags("mean"))
-    scored = scored.with_open_order  # Whatever order was given, a follower's score must be white.
-    if not isinstance(test, MeanTest):
-        return _given_its_equation(scored, scored.as_rows([]), scored.as_rows([]))
+    return Roles(mean_follower(scored, test), _mean_leader(scored, test))
 
-    rule = test.rule
+
+def mean_follower(scored: Scored, test: LeadTest) -> Follower:
+    """Residualise a score on the regressors of the series' own equation, for a searching test."""
+    scored = scored.with_open_order  # Whatever order was given, a follower's score must be white.
     model = scored.model
     z, scale = scored.past
-    suspect = scored.settings.constants.suspect
-    far_out = _far_out(model, rule)
-    follower, leader = _given_its_equation(scored, far_out, _long_past(model, rule))
-    follower = follower._replace(responses=responses_of(z, follower, suspect))
-    found = shocks_of(z, scale, scored.as_earlier, model.ties, suspect, rule.fewest_shocks)
-    leader = leader._replace(shocks=found)
-    if model.persistent and leader.reversions < rule.walk_reversions and not len(far_out):
-        pull = pull_of(scored.as_later, follower, model.rows / scale, model.ar, scale)
-        follower = follower._replace(pull=pull)
-        leader = leader._replace(
-            walk=None if model.curved else walk_of(model.series, model.known, rule.smoothest)
-        )
-    return Roles(follower, leader)
-
-
-def _given_its_equation(scored: Scored, of_follower: Array, of_leader: Array) -> Roles:
-    """Residualise the scores on the regressors of the series' own equation.
-
-    Parameters
-    ----------
-    scored
-        The series.
-    of_follower, of_leader
-        The further regressors of each role, in the series' units.
-    """
-    model = scored.model
-    scale = scored.past.scale
-
+    far_out = _far_out(model, test.rule) if isinstance(test, MeanTest) else scored.as_rows([])
     others = [each.model for each in (*scored.controls, *scored.group)]
-    own_lags = OwnLags(model.ar, equation.common(model, others, scale))
     follower = as_follower(
         scored.as_later,
         model.settled,
-        np.vstack([model.rows, of_follower]) / scale,
+        np.vstack([model.rows, far_out]) / scale,
         scored.as_earlier,
-        own_lags=own_lags,
+        own_lags=OwnLags(model.ar, equation.common(model, others, scale)),
     )
+    if not isinstance(test, MeanTest):
+        return follower
 
-    # A doubtful shift or trend makes no false lead once one of the two factors is free of it.
+    responses = responses_of(z, follower, scored.settings.constants.suspect)
+    follower = follower._replace(responses=responses)
+    if _wanders(scored, test.rule):
+        pull = pull_of(scored.as_later, follower, model.rows / scale, model.ar, scale)
+        follower = follower._replace(pull=pull)
+    return follower
+
+
+def _mean_leader(scored: Scored, test: LeadTest) -> Leader:
+    """Residualise a score on the same regressors, and on the controls' scores of its date."""
+    scored = scored.with_open_order
+    model = scored.model
+    z, scale = scored.past
+    long_past = _long_past(model, test.rule) if isinstance(test, MeanTest) else scored.as_rows([])
     controls = scored.as_rows([each.as_earlier for each in scored.controls])
+    # A doubtful shift or trend makes no false lead once one of the two factors is free of it.
     leader = as_leader(
         scored.as_earlier,
-        np.vstack([np.vstack([model.rows, model.doubtful, of_leader]) / scale, controls]),
+        np.vstack([np.vstack([model.rows, model.doubtful, long_past]) / scale, controls]),
         level_ar=model.ar,
         modelled_ar=model.modelled_ar if model.differences else model.ar,
         differenced=bool(model.differences),
     )
-    return Roles(follower, leader)
+    if not isinstance(test, MeanTest):
+        return leader
+
+    rule = test.rule
+    suspect = scored.settings.constants.suspect
+    shocks = shocks_of(z, scale, scored.as_earlier, model.ties, suspect, rule.fewest_shocks)
+    leader = leader._replace(shocks=shocks)
+    if _wanders(scored, rule) and not model.curved:
+        leader = leader._replace(walk=walk_of(model.series, model.known, rule.smoothest))
+    return leader
+
+
+def _wanders(scored: Scored, rule: MeanRule) -> bool:
+    """Tell whether a series is near a unit root, and has no bubble."""
+    model = scored.model
+    if not model.persistent:
+        return False
+    nobs = int(np.count_nonzero(~np.isnan(scored.as_earlier)))
+    return reversions(model.ar, nobs) < rule.walk_reversions and not len(_far_out(model, rule))
 
 
 def _far_out(model: Whitened, rule: MeanRule) -> Array:
@@ -163,7 +178,7 @@ def variance_roles(scored: Scored, test: LeadTest) -> Roles:
         constants = scored.settings.constants
         entries = [constants.entry] * len(scored.controls) + [constants.clear_t] * len(scored.group)
         entry = np.repeat(entries, test.reach)
-        chosen = equation.select(zero_filled(squares), present, candidates, lambda _: entry)
+        chosen = select(zero_filled(squares), present, candidates, lambda _: entry)
         regressors = np.vstack([regressors, candidates[chosen]])
 
     follower = as_follower(

@@ -10,7 +10,7 @@ from corrtests._pipeline import equation
 from corrtests._pipeline.extremes import Extremes, volatility_rows
 from corrtests._pipeline.scores import Scorer, Standardised
 from corrtests._pipeline.settings import Settings, Treatment
-from corrtests._pipeline.whitened import Whitened
+from corrtests._pipeline.whitened import Whitened, unmodelled
 from corrtests._stats.correlogram import Sides
 from corrtests._stats.lagged import zero_filled
 from corrtests._stats.linear import residuals_on
@@ -61,6 +61,16 @@ class Scored:
     def given(self, controls: Sequence["Scored"], group: Sequence["Scored"] = ()) -> "Scored":
         """Return the same series given other series. Its own model and scale are not made again."""
         return Scored(self._own, self.treatment, self.settings, controls, group, self._start)
+
+    def with_terms(self, terms: Array) -> "Scored":
+        """Return the same series with these rows among the regressors of its own model."""
+        own = equation.extend(self._own, self.scorer, self._own_past().z, (), False, terms)
+        return Scored(own, self.treatment, self.settings, self.controls, self.group)
+
+    def of_values(self, values: Array) -> "Scored":
+        """Return other values on the same dates, which need no model, scored in the same way."""
+        own = unmodelled(self.model.name, values, self.settings.constants)
+        return Scored(own, self.treatment, self.settings)
 
     @cached_property
     def with_open_order(self) -> "Scored":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _MOST_LABELS = 40, 16  # As many as fit along an axis without touching: on a page, and on a phone.
 _MOST_WRITTEN = 15  # With more series, a cell is too small for a number.
 _MOST_IN_FULL_SIZE = 7  # With more, a correlation and its star need a smaller font.
+_DARK = 0.6  # Beyond this share of the scale, a cell needs a white mark.
+_DOT = 120  # In points, over the number of series: about two fifths of a cell.
 _SMALLEST_SHOWN = 1e-8  # So that one overwhelming lead doesn't bleach all the others.
 
 
@@ -36,24 +38,37 @@ def correlations(
     return figure
 
 
+class Found(NamedTuple):
+    """The tests of leads, with a row for each leader."""
+
+    qvalues: Array
+    opposite: Array
+    """Whether the follower moves the opposite way."""
+    lags: Array
+    """As text."""
+
+
 def leads(
-    names: Sequence[str],
-    qvalues: Array,
-    lags: Array,
-    alpha: float,
-    ax: Axes | None,
-    moment: str = "",
+    names: Sequence[str], found: Found, alpha: float, ax: Axes | None, moment: str = ""
 ) -> Figure:
-    """Draw q-values, with a row for each leader, and the lag where they are below `alpha`."""
+    """Draw q-values with the sign of each lead, and mark those below `alpha`."""
+    passed = found.qvalues < alpha
 
     def text(i: int, j: int) -> str:
-        return str(lags[i, j]) if qvalues[i, j] < alpha else ""
+        return str(found.lags[i, j]) if passed[i, j] else ""
 
-    strength = -np.log10(qvalues)
+    strength = -np.log10(np.maximum(found.qvalues, np.finfo(float).tiny))
     top = float(np.clip(np.nanmax(strength, initial=0), 3, -np.log10(_SMALLEST_SHOWN)))
-    figure, ax = _draw(strength, names, ("Blues", 0, top), "-log10 of the q-value", text, ax)
-    written = f" (lag written where q < {percent(alpha)})" if len(names) <= _MOST_WRITTEN else ""
-    ax.set_title(f"Who leads whom{moment}{written}", fontsize="medium")
+    signed = np.where(found.opposite, -strength, strength)
+    legend = "-log10 of the q-value (red: the opposite way)"
+    figure, ax = _draw(signed, names, ("RdBu", -top, top), legend, text, ax)
+    mark = "lag written" if len(names) <= _MOST_WRITTEN else "a dot"
+    if len(names) > _MOST_WRITTEN:
+        leader, follower = np.nonzero(passed)
+        colours = np.where(strength[passed] > _DARK * top, "white", INK)
+        diameter = _DOT / len(names) / (2 if is_for_phones() else 1)
+        ax.scatter(follower, leader, s=diameter**2, c=list(colours), linewidths=0)
+    ax.set_title(f"Who leads whom{moment} ({mark} where q < {percent(alpha)})", fontsize="medium")
     ax.set(xlabel="Follower", ylabel="Leader")
     return figure
 
@@ -84,7 +99,7 @@ def _draw(
     ax.set_yticks(ticks, shown, fontsize=size)
     if len(names) <= _MOST_WRITTEN:
         for i, j in zip(*np.nonzero(~np.isnan(values)), strict=True):
-            colour = "white" if abs(values[i, j]) > 0.6 * high else INK
+            colour = "white" if abs(values[i, j]) > _DARK * high else INK
             cell = text(i, j)
             size = "medium" if len(names) <= _MOST_IN_FULL_SIZE or len(cell) < 3 else "xx-small"
             ax.text(j, i, cell, ha="center", va="center", color=colour, fontsize=size)

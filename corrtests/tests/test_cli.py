@@ -165,6 +165,18 @@ def test_arma_forecasts(run, as_json, data):
     assert f"{got['mean'][2]:.6g}" in run(command)[1]
 
 
+def test_network_of_one_file(as_json, run, data):
+    expected = ct.LeadLagNetwork(data, transform="diff", factors=1).fit()
+    got = as_json("network wide.csv --transform diff --factors 1 --plot graph.png")
+    pairs = pd.DataFrame(got["tables"]["pairs"])
+    assert got["factors"] == 1
+    assert len(got["tables"]["loadings"]) == data.shape[1]
+    assert pairs["pvalue"].tolist() == pytest.approx(expected.to_frame()["pvalue"].tolist())
+    assert pairs["given"].tolist() == expected.to_frame()["given"].tolist()
+    assert "--factors 9 is more than" in run("network wide.csv --transform diff --factors 9")[2]
+    assert "auto or a whole number" in run("network wide.csv --factors many")[2]
+
+
 def test_screen_of_one_file_or_several(as_json, data):
     for name in data:
         data[name].rename("Close").to_csv(f"{name}.csv")
@@ -304,6 +316,7 @@ def test_options_become_flags(python, shell):
         ("serial", ct.SerialCorrelation),
         ("arma", ct.RobustARMA),
         ("screen", ct.LeadLagScreen),
+        ("network", ct.LeadLagNetwork),
     ],
 )
 def test_each_keyword_is_a_flag_of_the_same_name(command, model):

@@ -56,6 +56,7 @@ MODELS = {
     "groups": (ct.MultivariateIndependence, (DATA[["a", "b"]], DATA[["c", "d"]]), "robust", SCORES),
     "matrix": (ct.CorrelationMatrix, (DATA,), "robust", FITS),
     "screen": (ct.LeadLagScreen, (DATA,), "robust", FITS),
+    "network": (ct.LeadLagNetwork, (DATA,), "robust", FITS),
 }
 
 

@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from corrtests import _checks
-from corrtests._data.frequency import Frequency
-from corrtests._models import columns
-from corrtests._models.base import Results
 from corrtests._models.comparison import conclusions
-from corrtests._models.leads import closing_times
-from corrtests._models.twin import Twinned
+from corrtests._models.screen.table import KEYS, LeadTable
 from corrtests._records import saved
 from corrtests._report import heat_maps
-from corrtests._report.summary import Table, facts, make_summary, number, percent, pvalue
-from corrtests._typing import Array
+from corrtests._report.summary import Table, make_summary, number, pvalue
+from corrtests._text import either
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-
-@saved(
-    "screen", "names statistic pvalue lag corr nobs nlags adjust skipped facts notes unit moment"
+_TO_THE_NETWORK = (
+    "each pair was tested alone, so a lead may run through a third series or a common factor. "
+    + either("LeadLagNetwork", "corrtests network")
+    + " keeps the direct ones."
 )
+
+
+@saved("screen", KEYS)
 @dataclass(frozen=True, eq=False, repr=False)
-class LeadLagScreenResults(Twinned, Results):
+class LeadLagScreenResults(LeadTable):
     """What `LeadLagScreen.fit` returns.
 
     Examples
@@ -41,63 +39,22 @@ class LeadLagScreenResults(Twinned, Results):
     <LeadLagScreenResults: 4 series, ... of 12 ordered pairs with a q-value below 5%>
     """
 
-    _names: tuple[str, ...]
-    # These five have a row for each follower and a column for each leader.
-    _statistic: Array
-    _pvalue: Array
-    _lag: Array
-    _corr: Array
-    _nobs: Array
-    _nlags: int
-    _adjust: str
-    _skipped: tuple[tuple[str, str], ...]
-    _facts: tuple[tuple[str, str], ...]
-    _notes: tuple[str, ...]
-    _unit: str = "row"
-    _moment: str = "mean"
-    """In words."""
-
-    @property
-    def nlags(self) -> int:
-        """The number of lags in each test."""
-        return self._nlags
-
-    @property
-    def skipped(self) -> pd.Series:
-        """The reason for which each unusable column was left out."""
-        return pd.Series(dict(self._skipped), dtype=object, name="reason").rename_axis("column")
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The doubts that were warned of, which the summary repeats."""
-        return self._notes
-
-    @cached_property
-    def _qvalue(self) -> Array:
-        pvalues = np.where(np.eye(len(self._names), dtype=bool), np.nan, self._pvalue)
-        return columns.adjusted(pvalues, self._adjust)
-
-    def _found(self, alpha: float) -> str:
-        found, tested = (self._qvalue < alpha).sum(), np.isfinite(self._qvalue).sum()
-        return f"{found:,} of {tested:,} ordered pairs with a q-value below {percent(alpha)}"
-
-    @property
-    def _in_moment(self) -> str:
-        return f" in {self._moment}" * (self._moment != "mean")
-
-    def _brief(self) -> str:
-        return f"{len(self._names)} series{self._in_moment}, {self._found(0.05)}"
-
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self, *, how: bool = False) -> pd.DataFrame:
         """Return a row for each ordered pair, the smallest p-value first.
+
+        Parameters
+        ----------
+        how : bool
+            Add a column that says in words what kind of lead it is: at one lag, or a slow one.
 
         Returns
         -------
         DataFrame
             ``leader``, ``follower``, ``statistic``, ``pvalue`` and ``qvalue``; ``lag``, the number
             of observations by which the lead is clearest, or at which a slow one starts;
-            ``corr``, the correlation behind it; and ``nobs``, the dates that the two share. A pair
-            that shares too few has no test: its figures are NaN, and its lag is 0.
+            ``corr``, the correlation behind it, which for a slow lead is with many lags together;
+            and ``nobs``, the dates that the two share. A pair that shares too few has no test: its
+            figures are NaN, and its lag is 0.
 
         Examples
         --------
@@ -106,21 +63,7 @@ class LeadLagScreenResults(Twinned, Results):
         >>> res.to_frame()["pvalue"].is_monotonic_increasing
         True
         """
-        pairs = np.nonzero(~np.eye(len(self._names), dtype=bool))
-        ranks = np.lexsort((-self._statistic[pairs], self._pvalue[pairs]))
-        pairs = pairs[0][ranks], pairs[1][ranks]
-        follower, leader = (np.array(self._names, dtype=object)[side] for side in pairs)
-        tested = ~np.isnan(self._pvalue)
-        figures = {
-            "statistic": self._statistic,
-            "pvalue": self._pvalue,
-            "qvalue": self._qvalue,
-            "lag": self._lag * tested,
-            "corr": np.where(tested, self._corr, np.nan),
-            "nobs": self._nobs,
-        }
-        figures = {name: values[pairs] for name, values in figures.items()}
-        return pd.DataFrame({"leader": leader, "follower": follower} | figures)
+        return self._frame(how)
 
     def summary(self, alpha: float = 0.05, *, top: int = 20) -> Summary:
         """Summarise the sample, the strongest leads and the columns left out.
@@ -139,44 +82,41 @@ class LeadLagScreenResults(Twinned, Results):
         >>> "Strongest leads" in str(res.summary(top=3))
         True
         """
-        alpha, pairs, notes = _checks.level(alpha), self.to_frame(), list(self.notes)
-        best = pairs.dropna().head(_checks.integer("top", top, 1))
-        rows = [
-            [a, b, str(lag), number(corr), number(statistic, 2), pvalue(p), pvalue(q), f"{nobs:,}"]
-            for a, b, statistic, p, q, lag, corr, nobs in best.itertuples(index=False)
-        ]
-        notes += closing_times(Frequency(self._unit), list(best["lag"][best["qvalue"] < alpha]))
-        if untested := pairs["pvalue"].isna().sum():
-            notes.append(f"{untested:,} ordered pairs share too few usable dates and have no test.")
+        alpha = _checks.level(alpha)
+        best = self._clearest(top)
         header = ["leader", "follower", "lag", "corr", "statistic", "p-value", "q-value", "nobs"]
-        tables = [
-            self._answer(pairs, alpha),
-            Table("Strongest leads", header, rows, left=2),
-            facts("Columns left out", self._skipped),
-            facts("Sample and settings", self._facts),
+        rows = [
+            [
+                *(row.leader, row.follower, row.marked, number(row.corr), number(row.statistic, 2)),
+                *(pvalue(row.pvalue), pvalue(row.qvalue), f"{row.nobs:,}"),
+            ]
+            for row in best.itertuples()
         ]
-        return make_summary(tables, notes)
-
-    def _answer(self, pairs: pd.DataFrame, alpha: float) -> Table:
-        found, spell = pairs[pairs["qvalue"] < alpha], Frequency(self._unit).spell
-        claims = [
-            f"{row.leader} leads {row.follower}{', the opposite way' * (row.corr < 0)}, at "
-            f"{f'lag {row.lag}' if self._unit == 'row' else spell(row.lag)} "
-            f"(q-value {pvalue(row.qvalue)})"
-            for row in found.head(columns.MOST_NAMED).itertuples()
-        ]
-        tested, what = int(pairs["pvalue"].count()), ("ordered pair", "a lead")
-        answers = columns.answers(len(found), tested, what, claims, self._adjust, alpha)
+        answers = self._answers("a lead", alpha)
+        if self._may_be_indirect(alpha):
+            answers.append(("Next", _TO_THE_NETWORK))
         question = f"Which of {len(self._names)} series lead which{self._in_moment}?"
-        return conclusions(question, answers, alpha)
+        tables = [
+            conclusions(question, answers, alpha),
+            Table("Strongest leads", header, rows, left=2),
+            *self._last_tables(),
+        ]
+        return make_summary(tables, self._notes_on(best, alpha))
+
+    def _may_be_indirect(self, alpha: float) -> bool:
+        """Tell whether enough leads were found for one to be the work of two others."""
+        return bool((self._qvalue < alpha).sum() >= 3)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
-        """Draw a heat map of the q-values. A number is the lag of a lead found at `alpha`.
+        """Draw a heat map of the q-values: blue for a lead in the same way, red for the opposite.
+
+        A lead found at `alpha` is marked by its lag, with a + if it is slow, or among many series
+        by a dot.
 
         Parameters
         ----------
         alpha : float
-            The false-discovery rate at which lags are written in.
+            The false-discovery rate at which leads are marked.
         ax : Axes, optional
             Where to draw.
 
@@ -186,6 +126,5 @@ class LeadLagScreenResults(Twinned, Results):
         >>> res = ct.LeadLagScreen(ct.datasets.markets(), transform="log-return").fit()
         >>> res.plot().savefig("screen.png")
         """
-        return heat_maps.leads(
-            self._names, self._qvalue.T, self._lag.T, _checks.level(alpha), ax, self._in_moment
-        )
+        found = heat_maps.Found(self._qvalue.T, self._corr.T < 0, self._marked_lag.T)
+        return heat_maps.leads(self._names, found, _checks.level(alpha), ax, self._in_moment)

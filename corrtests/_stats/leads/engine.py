@@ -16,6 +16,8 @@ from corrtests._stats.normalised import Variances, joint_statistic, standard_err
 from corrtests._typing import Array
 
 AnyFollower = Follower | TailFollower
+ROW = np.dtype([("statistic", float), ("pvalue", float), ("best", int), ("corr", float)])
+"""What a table of pairs keeps of each test. The fields are those of `Leads`."""
 
 
 class Leads(NamedTuple):
@@ -104,6 +106,21 @@ def lead_test(
         return Leads(statistic, pvalue, best, singles[0].corr[groups, best], z[:, 0], clearest)
     unsigned = np.sqrt(squared_z(evidence.pvalues))
     return Leads(statistic, pvalue, best, np.full(len(z), np.nan), unsigned, clearest)
+
+
+def row_of_tests(
+    follower: AnyFollower, leaders: Leaders, test: LeadTest, variances: Variances
+) -> Array:
+    """Return `lead_test` of one follower as an array, with a `ROW` for each leader.
+
+    Parameters
+    ----------
+    follower, leaders, test, variances
+        As in `lead_test`.
+    """
+    leads = lead_test([follower], leaders, test, variances)
+    kept = [leads.statistic, leads.pvalue, leads.best, leads.corr]
+    return np.asarray(np.rec.fromarrays(kept, dtype=ROW))
 
 
 def _slope_evidence(

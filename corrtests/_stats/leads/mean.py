@@ -72,7 +72,7 @@ class MeanTest(AdaptiveTest):
         single = single._replace(
             z=without_own_effect(single.z, single.corr, df_resid, self.rule.far_z)
         )
-        given = Given(follower, products, single, np.flatnonzero(self.single))
+        given = Given(follower, products, single, np.flatnonzero(self.single), self.side_tests)
         found = [each.evidence(given) for each in self.side_tests]
         relevance = np.empty(single.z.shape)
         for maker, positions in self.layout.columns:

@@ -75,10 +75,13 @@ class Leader(NamedTuple):
 
     @property
     def reversions(self) -> float:
-        """Return n (1 - root): small if it is persistent, and infinite if it has no lags."""
-        if not self.level_ar.size:
-            return np.inf
-        return float(self.present.sum() * (1 - self.level_ar.sum()))
+        """Those of its level."""
+        return reversions(self.level_ar, self.present.sum())
+
+
+def reversions(ar: Array, nobs: float) -> float:
+    """Return n (1 - root): small if a series is persistent, and infinite if it has no lags."""
+    return float(nobs * (1 - ar.sum())) if ar.size else np.inf
 
 
 class Leaders:

@@ -133,7 +133,7 @@ def padded(shocks: Sequence[Shocks]) -> tuple[Array, Array]:
 
 
 def shock_test(
-    follower: Regression, responses: Responses, dates: Array, sizes: Array, lag: int
+    follower: Regression, responses: Responses, dates: Array, sizes: Array, lag: Array | int
 ) -> tuple[Array, Array]:
     """Return the normal statistic of each leader's slope, or 0, and the partial correlation.
 
@@ -147,14 +147,14 @@ def shock_test(
     dates, sizes
         The leaders' shocks, from `padded`.
     lag
-        The dates from a shock to the response.
+        The dates from a shock to the response: one number, or a column with one for each row.
     """
     # Step 1: keep the responses that follow no shock of the follower's own, which may be going on.
     last = responses.resid.size - 1
     later = np.minimum(dates + lag, last)
     usable = (dates + lag <= last) & (sizes != 0) & (follower.predicted[later] > 0)
-    for step in range(1, lag + 1):
-        usable &= ~responses.large[later - step]
+    for step in range(1, np.max(lag) + 1):
+        usable &= ~responses.large[later - step] | (step > lag)
     w = sizes * usable
     resid = responses.resid[later] * usable
 

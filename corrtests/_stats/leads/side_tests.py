@@ -4,6 +4,7 @@ Each has a null law of its own, and gives the normal statistic that has the same
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -32,12 +33,20 @@ class Given:
     single: Single
     by_lag: Array
     """The positions of the predictors that are the leader's score at lag 1, 2 and so on."""
+    side_tests: Sequence["SideTest"]
 
     @cached_property
-    def shocks(self) -> tuple[Array, Array, Array]:
-        """The dates and the sizes of each leader's shocks, and their share of its squares."""
+    def after_shocks(self) -> dict[int, "Found"]:
+        """The evidence of the leaders' large shocks, by lag. One call serves every lag."""
+        assert self.follower.responses
+        lags = [each.lag for each in self.side_tests if isinstance(each, LargeShocks)]
         each = [leader.shocks for leader in self.products.leaders.each if leader.shocks]
-        return *padded(each), np.array([shocks.share for shocks in each])
+        dates, sizes = (np.tile(rows, (len(lags), 1)) for rows in padded(each))
+        by_row = np.repeat(lags, len(each))[:, None]
+        found = shock_test(self.follower, self.follower.responses, dates, sizes, by_row)
+        z, corr = np.reshape(found, (2, len(lags), -1))
+        shares = np.array([shocks.share for shocks in each])
+        return {lag: Found(z[k], corr[k], shares * (z[k] != 0)) for k, lag in enumerate(lags)}
 
 
 class Found(NamedTuple):
@@ -104,10 +113,7 @@ class LargeShocks(SideTest):
 
     def evidence(self, given: Given) -> Found:
         """Return the test of the follower's unbounded response."""
-        assert given.follower.responses
-        dates, sizes, shares = given.shocks
-        z, corr = shock_test(given.follower, given.follower.responses, dates, sizes, self.lag)
-        return Found(z, corr, shares * (z != 0))
+        return given.after_shocks[self.lag]
 
     def words(self, wording: Wording) -> str:
         """Name the shocks and the lag."""

@@ -9,8 +9,9 @@ from scipy import stats
 
 import corrtests as ct
 from corrtests import simulate
-from corrtests._models.screen import model as screen
+from corrtests._models.screen import pairs as screen
 from corrtests.tests.cluster import cluster, workers_ended  # noqa: F401
+from corrtests.tests.networks import linked
 
 
 @pytest.fixture
@@ -51,6 +52,36 @@ def test_the_lead_is_ranked_first(market):
     assert_allclose(res.plot().axes[0].images[0].get_array()[0, 1], -np.log10(table["qvalue"][0]))
 
 
+def test_a_slow_lead_is_not_called_one_at_the_first_lag():
+    a, b, c, d = np.random.default_rng(0).standard_normal((4, 800))
+    b[1:] += 0.12 * simulate.varma(a, ar=0.93)[:-1]
+    d[3:] -= 0.4 * c[:-3]
+    months = pd.period_range("1950-01", periods=800, freq="M")
+    data = pd.DataFrame({"a": a, "b": b, "c": c, "d": d}, months)
+    res = ct.LeadLagScreen(data).fit()
+    how = res.to_frame(how=True).set_index(["leader", "follower"])["how"]
+    assert how["c", "d"] == "most clearly at 3 months"
+    assert "its moves over about" in how["a", "b"]
+    pair = " ".join(str(ct.BivariateIndependence(data["a"], data["b"]).fit().summary()).split())
+    summary = " ".join(str(res.summary()).split())
+    assert f"a leads b, {how['a', 'b']}" in pair
+    assert f"a leads b, {how['a', 'b']}" in summary
+    assert "a b 1+" in summary
+    assert "c d 3 -" in summary
+    assert "Network" not in summary
+    assert {text.get_text() for text in res.plot().axes[0].texts} == {"", "1+", "3"}
+
+
+def test_the_map_of_many_series_shows_signs_and_findings():
+    values = np.random.default_rng(0).standard_normal((300, 19))
+    data, truth = linked(values, [(0, 1, 1, 0.6), (2, 3, 1, -0.6), (4, 18, 2, 0.6)])
+    res = ct.LeadLagScreen(data).fit()
+    ax = res.plot(alpha=0.001).axes[0]
+    assert np.sign(ax.images[0].get_array()[truth]).tolist() == [1, -1, 1]
+    assert ax.collections[0].get_offsets().tolist() == [[1, 0], [3, 2], [18, 4]]
+    assert "LeadLagNetwork keeps the direct ones" in " ".join(str(res.summary()).split())
+
+
 def test_pairs_use_their_own_overlap(market):
     ragged = market.copy()
     ragged.iloc[:300, 0] = ragged.iloc[310:, 2] = np.nan
@@ -86,8 +117,13 @@ def test_workers_change_nothing(market, cluster, capsys):  # noqa: F811
     local = model.fit().to_frame()
     pd.testing.assert_frame_equal(model.fit(n_jobs=2, progress=True).to_frame(), local)
     assert "Pairs" in capsys.readouterr().err
+    network = ct.LeadLagNetwork(market)
+    direct = network.fit().to_frame()
+    pd.testing.assert_frame_equal(network.fit(n_jobs=2, progress=True).to_frame(), direct)
+    assert "Followers" in capsys.readouterr().err
     with joblib.parallel_config(backend="dask"):
         pd.testing.assert_frame_equal(model.fit().to_frame(), local)
+        pd.testing.assert_frame_equal(network.fit().to_frame(), direct)
         with workers_ended(cluster, count=1):
             pd.testing.assert_frame_equal(model.fit().to_frame(), local)
 

@@ -20,7 +20,7 @@ def test_the_summaries_open_with_the_answer():
     matrix, screen = (answer(model(DATA).fit()) for model, _ in CALLS)
     assert "in 1 of the 3 pairs Clearest: a and c move together" in matrix
     assert "the chance of any false finding is at most 5% (holm)" in matrix
-    assert "Clearest: a leads b, the opposite way, at lag 2" in screen
+    assert "Clearest: a leads b, the opposite way, most clearly at lag 2" in screen
     assert "at most 5% of the findings are false (fdr_bh)" in screen
     assert "no evidence of a lead in the 6 ordered pairs" in answer(ct.LeadLagScreen(NOISE).fit())
 

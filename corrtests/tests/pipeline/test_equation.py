@@ -6,7 +6,8 @@ from numpy.testing import assert_array_equal
 
 import corrtests as ct
 from corrtests import simulate
-from corrtests._pipeline.equation import mended, select
+from corrtests._pipeline.equation import mended
+from corrtests._stats.selection import select
 
 N = 3000
 SHOCKS = simulate.stochastic_volatility(simulate.innovations(N, rng=0), rng=1)

@@ -31,6 +31,7 @@ MODELS = {
     "groups": lambda d: ct.MultivariateIndependence(d.iloc[:, :2], d.iloc[:, 2:]),
     "matrix": ct.CorrelationMatrix,
     "screen": ct.LeadLagScreen,
+    "network": ct.LeadLagNetwork,
 }
 
 

@@ -55,6 +55,7 @@ def examples():
         ).fit(),
         "matrix": ct.CorrelationMatrix(data, (1, 0)).fit(),
         "screen": screen,
+        "network": ct.LeadLagNetwork(data, factors=1).fit(nlags=3),
         "groups-equations": groups.fit(nlags=2),
         "groups-residual": groups.fit("classical", nlags=2),
         "groups-correlation": groups.fit("correlation", nlags=2, rng=0),

@@ -102,6 +102,7 @@ def test_results_are_the_same_after_loading_and_unpickling(examples, path, kind)
         ("serial", "plot_acf"),
         ("matrix", "plot"),
         ("screen", "plot"),
+        ("network", "plot"),
         ("groups-residual", "plot_lag_tests"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Hidden series that many others share: how many there are, and their path."""
