@@ -28,6 +28,7 @@ PAGES = {
     "long-run": "long-run.md",
     "groups": "groups.md",
     "screen": "screen.md",
+    "network": "network.md",
     "qn": "methods/qn.md",
     "table": "tables.md",
 }

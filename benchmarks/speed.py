@@ -19,6 +19,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from importlib.util import find_spec
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ import pandas as pd
 
 import corrtests as ct
 from benchmarks._common import write_table
+from corrtests.tests.networks import sparse_var
 
 R_QN = """suppressMessages(library(robustbase)); x <- readBin("{path}", "double", {n})
 calls <- max(1, 100000 %/% {n})
@@ -142,6 +144,27 @@ def screen(columns, n_jobs=None, sampled=199):
     return Row(f"a Granger call a pair, the same 24 lags ({sampled} timed)", 70, ours, peer, 2048)
 
 
+def network_against_pcmci():
+    from benchmarks.validation.network import pcmci
+
+    data = sparse_var(np.random.default_rng(0), 30)[0]
+    ours = timed(lambda: ct.LeadLagNetwork(data).fit(progress=False).to_frame())
+    peer = timed(pcmci, data) if find_spec("tigramite") else lambda: np.nan
+    return Row("tigramite's PCMCI, told the lag", 10, ours, peer)
+
+
+def network_of_fred_md():
+    from benchmarks.validation.network import FRED_MD
+
+    name = "20 screens of it"
+    if not FRED_MD.exists():
+        return Row(name, 1, lambda: np.nan, lambda: np.nan)
+    data = ct.read_table(FRED_MD)
+    ours = timed(lambda: ct.LeadLagNetwork(data).fit(progress=False).to_frame())
+    peer = timed(lambda: ct.LeadLagScreen(data).fit(progress=False).to_frame(), times=20)
+    return Row(name, 1, ours, peer, 2048)
+
+
 def long_pair():
     data = series(1_000_000, 2)
     peer = timed(default_test, data[:100_000], times=15)
@@ -200,6 +223,8 @@ ROWS = [
     ('"dalla" with cumulative tests, n = 2,500, 30 lags', dalla),
     *((f"Screen of {k} series, n = 2,500", partial(screen, k)) for k in (200, 500)),
     ("Screen of 200 series, `n_jobs=2`", partial(screen, 200, 2)),
+    ("Network of 30 series, n = 500", network_against_pcmci),
+    ("Network of all of FRED-MD", network_of_fred_md),
     ("Default pair test, n = 1,000,000", long_pair),
     ("`Cointegration`, n = 2,500", cointegration),
     ("The same, n = 1,000,000, with its summary", long_cointegration),

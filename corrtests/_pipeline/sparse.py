@@ -1,7 +1,7 @@
 """A sparse VARMA by weighted least squares: which lags of which series enter each equation."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -118,24 +118,29 @@ class SparseVarma:
         self.shocks = np.where(self._known, shocks / self._usual, np.nan)
 
     def _try_shocks(self) -> None:
-        """Take the equations that shocks simplify, if that is the rule in this system.
+        """Let shocks stand for values, if that simplifies many equations.
 
         In one equation alone it may as well be a direct lead that offsets an indirect one.
         """
         sources = [_sources(links) for links in self._by_value]
-        chains = 0
-        simpler = {}
-        for i, among in enumerate(sources):
-            behind = {k for leader in among - {i} for k in sources[leader] - {leader}}
-            chains += bool(behind)
-            if behind & among:
-                candidates = _links_from(sorted(among), shocks=True)
-                links = self._chosen(i, [[link] for link in candidates], self._rows(candidates))
-                if len(_sources(links)) < len(among):
-                    simpler[i] = links
-        if len(simpler) < max(_FEWEST_SIMPLER, _SHARE_SIMPLER * chains):
-            simpler = {}
-        self.links = [simpler.get(i, links) for i, links in enumerate(self._by_value)]
+        behind = [
+            {k for leader in among - {i} for k in sources[leader] - {leader}}
+            for i, among in enumerate(sources)
+        ]
+        chains = [i for i in range(len(sources)) if behind[i]]
+
+        @cache
+        def with_shocks(i: int) -> list[Link]:
+            candidates = _links_from(sorted(sources[i]), shocks=True)
+            return self._chosen(i, [[link] for link in candidates], self._rows(candidates))
+
+        simpler = [
+            i for i in chains if behind[i] & sources[i] and _sources(with_shocks(i)) < sources[i]
+        ]
+        self.links = list(self._by_value)
+        if len(simpler) >= max(_FEWEST_SIMPLER, _SHARE_SIMPLER * len(chains)):
+            for i in chains:
+                self.links[i] = with_shocks(i)
 
     @cached_property
     def _candidates(self) -> tuple[list[list[Link]], Array]:

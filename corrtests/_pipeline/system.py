@@ -67,30 +67,25 @@ def fit_system(series: Sequence[Scored], factors: int | None) -> System:
     varma.choose()
 
     # Step 2: count the factors in what the links leave. A series that leads many is no factor.
-    innovations = varma.innovations()
+    corr = _correlations(varma.innovations())
     most = min(most, _MOST_FACTORS, size // _SERIES_PER_FACTOR) if factors is None else factors
-    count, panel = count_factors(_correlations(innovations), dates, most)
+    count, panel = count_factors(corr, dates, most)
     if factors and count < factors:
         count, panel = factors, np.ones(size, dtype=bool)
+    if not count:
+        for _ in range(_ROUNDS):
+            before = varma.links
+            varma.simplify()
+            if varma.links == before:
+                break
+        return System(_likely(varma, series), None)
 
-    # Step 3: estimate them with the links. Better links may show that fewer will do.
-    while count:
-        weights = Analysis.of(_correlations(innovations[panel]), count).weights
-        model, filtered = _estimate(varma, weights @ varma.values[panel], panel)
-        past = lag_view(filtered.mean.T, 1)[:, 1]
-        innovations = varma.innovations(past)
-        fewer, panel = count_factors(_correlations(innovations), dates, count)
-        if factors or fewer == count:
-            hidden = _principal(model.innovations(filtered), innovations)
-            return System(_likely(varma, series), Factors(varma.terms(), past, *hidden))
-        count = fewer
-        varma.choose()
-    for _ in range(_ROUNDS):
-        before = list(varma.links)
-        varma.simplify()
-        if varma.links == before:
-            break
-    return System(_likely(varma, series), None)
+    # Step 3: estimate the factors with the links, from a weighted mean of the series.
+    weights = Analysis.of(corr[panel][:, panel], count).weights
+    model, filtered = _estimate(varma, weights @ varma.values[panel], panel)
+    past = lag_view(filtered.mean.T, 1)[:, 1]
+    innovations, loadings = _principal(model.innovations(filtered), varma.innovations(past))
+    return System(_likely(varma, series), Factors(varma.terms(), past, innovations, loadings))
 
 
 def _check_count(factors: int | None, most: int, size: int, dates: int) -> None:

@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from corrtests._models.network import fit
 from corrtests._pipeline import direct, sparse
 from corrtests._report.axes import CLASSICAL, ROBUST
 from corrtests.tests.networks import linked, sparse_var
+
+KLEINBERG = Path(ct.__file__).parents[2] / "shared" / "data" / "kleinberg"
 
 
 def noise(size, n=500, seed=0):
@@ -188,7 +191,7 @@ def test_a_spread_leads_where_neither_of_its_series_does_alone(monkeypatch):
     assert errors(network(data), truth) == (0, 2)
 
 
-def test_of_two_twins_neither_gets_the_credit(monkeypatch):
+def test_of_two_twins_neither_gets_the_credit():
     values = noise(4)
     values[:, 1] = values[:, 0] + 0.02 * values[:, 1]
     data = linked(values, [(0, 2, 1, 0.4)])[0].set_axis(list("abcd"), axis=1)
@@ -203,6 +206,30 @@ def test_chains_that_pass_on_shocks_show_no_further_links(monkeypatch):
     assert errors(network(data), truth) == (0, 0)
     monkeypatch.setattr(sparse, "_FEWEST_SIMPLER", 99)
     assert errors(network(data), truth) == (3, 0)
+
+
+def test_a_few_offsetting_leads_among_many_chains_are_kept(monkeypatch):
+    chains = [(i, i + 1, 1, 0.6) for i in range(13)]
+    offsets = [(i, i + 2, 2, -0.36) for i in (0, 4, 8)]
+    data, truth = linked(noise(14, 800), sorted(chains + offsets, key=lambda link: link[1]))
+    assert errors(network(data), truth)[1] == 0
+    monkeypatch.setattr(sparse, "_SHARE_SIMPLER", 0.0)
+    assert errors(network(data), truth)[1] > 0
+
+
+@pytest.mark.skipif(not KLEINBERG.exists(), reason="Kleinberg's markets are not at hand")
+def test_one_of_kleinbergs_markets():
+    """There are 14 false links if a lead need not show without the shocks that it is given.
+
+    There are 22 if the factors' latest values are taken out of the shocks.
+    """
+    data = pd.read_csv(KLEINBERG / "random-rels_20_1A_returns.csv.gz", header=None)
+    links = pd.read_csv(KLEINBERG / "random-rels_20_1A_truth.csv", header=None)
+    truth = np.zeros((25, 25), dtype=bool)
+    truth[links[0], links[1]] = links[0] != links[1]
+    false, missed = errors(network(data), truth, 0.05)
+    assert false <= 12
+    assert missed == 0
 
 
 def test_a_series_that_leads_all_others_is_no_factor():
