@@ -10,7 +10,7 @@ import pandas as pd
 
 from corrtests import _checks
 from corrtests._models.network import summary
-from corrtests._models.screen.table import KEYS, LeadTable
+from corrtests._models.screen.table import KEYS, LeadTable, qvalues
 from corrtests._pipeline.direct import DIRECT
 from corrtests._records import saved
 from corrtests._report import graphs
@@ -160,7 +160,17 @@ class LeadLagNetworkResults(LeadTable):
         >>> "evidence of a direct lead" in str(res.summary(top=3))
         True
         """
-        return summary.summarise(self, _checks.level(alpha), top)
+        alpha = _checks.level(alpha)
+        details = summary.Details(
+            pairs=self.to_frame(),
+            pairwise=qvalues(self._pairwise, self._adjust)[self._ranked] < alpha,
+            links=self.adjacency(alpha),
+            loadings=self.loadings,
+            counted=self._counted,
+            drivers=self._drivers,
+            crowded=self._crowded,
+        )
+        return summary.summarise(self, details, alpha, top)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
         """Draw an arrow for each direct lead, with its sign and its lag. A + marks a slow lead.

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from corrtests._models import columns
 from corrtests._models.comparison import conclusions
-from corrtests._models.screen.table import qvalues
+from corrtests._models.screen.table import LeadTable
 from corrtests._report.summary import Table, make_summary, number, pvalue
 from corrtests._text import option
+from corrtests._typing import Array
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
-
-    from corrtests._models.network.results import LeadLagNetworkResults
 
 _HIDDEN_DRIVER = (
     "Direct means given the other series here. A driver that is neither in the data nor a common "
@@ -33,18 +32,30 @@ _IN_MEAN_ONLY = (
 )
 
 
-def summarise(res: LeadLagNetworkResults, alpha: float, top: int) -> Summary:
+class Details(NamedTuple):
+    """What a network has beyond a screen's table."""
+
+    pairs: pd.DataFrame
+    """Its `to_frame`."""
+    pairwise: Array
+    """Marks the rows that the screen finds."""
+    links: pd.DataFrame
+    loadings: pd.DataFrame
+    counted: bool
+    drivers: Sequence[str]
+    crowded: Sequence[str]
+
+
+def summarise(res: LeadTable, details: Details, alpha: float, top: int) -> Summary:
     """Answer first, then list the direct leads, the others, and the factors."""
+    pairs, pairwise, links, *_ = details
     best = res._clearest(top)
-    pairs = res.to_frame()
-    pairwise = qvalues(res._pairwise, res._adjust)[res._ranked] < alpha
     gone = pairs[pairwise & ~(pairs["qvalue"] < alpha)].sort_values("pairwise_pvalue")
 
     answers = res._answers("a direct lead", alpha)
-    links = res.adjacency(alpha)
     answers += _busiest("Lead most", links.sum(axis=1)) + _busiest("Follow most", links.sum(axis=0))
     answers += _not_direct(gone, int(pairwise.sum()))
-    answers.append(("Factors", _factors_in_words(res)))
+    answers.append(("Factors", _factors_in_words(details)))
     question = f"Which of {len(res._names)} series lead which directly{res._in_moment}?"
 
     header = ["leader", "follower", "lag", "corr", "p-value", "q-value", "pairwise p", "nobs"]
@@ -64,17 +75,17 @@ def summarise(res: LeadLagNetworkResults, alpha: float, top: int) -> Summary:
         conclusions(question, answers, alpha),
         Table("Pairs with the most evidence of a direct lead", header, direct, left=2),
         Table("Pairwise leads that others account for", header_of_indirect, indirect, left=3),
-        _factor_table(res.loadings),
+        _factor_table(details.loadings),
         *res._last_tables(),
     ]
 
     notes = res._notes_on(best, alpha)
-    if res._crowded:
+    if details.crowded:
         notes.append(
-            f"More series lead {_few(res._crowded)} than a test can be given at this length, so "
+            f"More series lead {_few(details.crowded)} than a test can be given at this length, so "
             "some of those leads may not be direct."
         )
-    if any("factors" in res._lists[k] for k in np.unique(res._via)) and len(indirect):
+    if details.loadings.size and gone["via"].str.endswith("factors").any():
         notes.append(_VIA_FACTORS)
     if links.to_numpy().any():
         notes.append(_HIDDEN_DRIVER)
@@ -103,14 +114,15 @@ def _not_direct(gone: pd.DataFrame, pairwise: int) -> list[tuple[str, str]]:
     return [("Pairwise", words)]
 
 
-def _factors_in_words(res: LeadLagNetworkResults) -> str:
+def _factors_in_words(details: Details) -> str:
     """Say how many there are, and which series lead them."""
-    if not res.factors:
-        return "none was found" if res._counted else "none was allowed for"
-    words = f"{res.factors} hidden {'one is' if res.factors == 1 else 'ones are'} allowed for"
-    words += "." if res._counted else ", as asked."
-    if res._drivers:
-        words += f" The factors are led by {_few(res._drivers)}, whose links include that lead."
+    count = details.loadings.shape[1]
+    if not count:
+        return "none was found" if details.counted else "none was allowed for"
+    words = f"{count} hidden {'one is' if count == 1 else 'ones are'} allowed for"
+    words += "." if details.counted else ", as asked."
+    if details.drivers:
+        words += f" The factors are led by {_few(details.drivers)}, whose links include that lead."
     return words
 
 

@@ -13,7 +13,6 @@ from corrtests._models.base import Results
 from corrtests._models.leads import closing_times
 from corrtests._models.twin import Twinned
 from corrtests._report.summary import Table, facts, percent, pvalue
-from corrtests._text import either
 from corrtests._typing import Array
 
 KEYS = (
@@ -155,7 +154,7 @@ class LeadTable(Twinned, Results):
         found = shown[shown["qvalue"] < alpha]
         notes = [*self.notes, *closing_times(Frequency(self._unit), list(found["lag"]))]
         if any(lag.endswith("+") for lag in shown["marked"]):
-            notes.append(_SLOW + either(" to_frame(how=True) describes each lead."))
+            notes.append(_SLOW)
         if untested := np.isnan(self._pvalue[self._ranked]).sum():
             notes.append(f"{untested:,} ordered pairs share too few usable dates and have no test.")
         return notes

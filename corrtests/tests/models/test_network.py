@@ -2,7 +2,6 @@
 
 import pickle
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,8 +17,6 @@ from corrtests._models.network import fit
 from corrtests._pipeline import direct, sparse
 from corrtests._report.axes import CLASSICAL, ROBUST
 from corrtests.tests.networks import linked, sparse_var
-
-KLEINBERG = Path(ct.__file__).parents[2] / "shared" / "data" / "kleinberg"
 
 
 def noise(size, n=500, seed=0):
@@ -217,14 +214,13 @@ def test_a_few_offsetting_leads_among_many_chains_are_kept(monkeypatch):
     assert errors(network(data), truth)[1] > 0
 
 
-@pytest.mark.skipif(not KLEINBERG.exists(), reason="Kleinberg's markets are not at hand")
-def test_one_of_kleinbergs_markets():
+def test_one_of_kleinbergs_markets(real_data):
     """There are 14 false links if a lead need not show without the shocks that it is given.
 
     There are 22 if the factors' latest values are taken out of the shocks.
     """
-    data = pd.read_csv(KLEINBERG / "random-rels_20_1A_returns.csv.gz", header=None)
-    links = pd.read_csv(KLEINBERG / "random-rels_20_1A_truth.csv", header=None)
+    data = pd.read_csv(real_data("kleinberg/random-rels_20_1A_returns.csv.gz"), header=None)
+    links = pd.read_csv(real_data("kleinberg/random-rels_20_1A_truth.csv"), header=None)
     truth = np.zeros((25, 25), dtype=bool)
     truth[links[0], links[1]] = links[0] != links[1]
     false, missed = errors(network(data), truth, 0.05)
