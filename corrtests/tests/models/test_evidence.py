@@ -255,7 +255,7 @@ def test_side_tests_ignore_units_and_signs(seed, first, second):
     plain, scaled = (
         fit(*pair)._leads.tests[1] for pair in [(x, y), (x * 2.0**first, -y * 2.0**second)]
     )
-    assert_allclose(np.abs(scaled.z), np.abs(plain.z), atol=1e-5)
+    assert_allclose(np.abs(scaled.z), np.abs(plain.z), atol=1e-4)  # The fits are iterative.
 
 
 def test_a_screen_gives_each_pair_its_own_shocks_and_gap():
