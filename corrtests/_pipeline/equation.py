@@ -10,7 +10,7 @@ import numpy as np
 from corrtests import _checks
 from corrtests._estimators.arma.polynomials import not_explosive
 from corrtests._estimators.solvers import inverse
-from corrtests._pipeline.scores import Scorer
+from corrtests._pipeline.scores import Scorer, Standardised
 from corrtests._pipeline.whitened import Whitened
 from corrtests._stats.constants import Constants
 from corrtests._stats.hypothesis import chi2_sf, normal_critical
@@ -40,7 +40,7 @@ class Past(NamedTuple):
 def extend(
     own: Whitened,
     scorer: Scorer,
-    z: Array,
+    start: Standardised,
     pasts: Sequence[Past],
     far: bool,
     terms: Array | None = None,
@@ -55,8 +55,8 @@ def extend(
         The series and its own model.
     scorer
         Gives the scale, and says whether outliers are bounded.
-    z
-        The model's residuals over their scale from the past.
+    start
+        The model's residuals over their scale from the past, and that scale.
     pasts
         The controls, and the other columns of its group.
     far
@@ -67,7 +67,7 @@ def extend(
     """
     constants = scorer.constants
     bound = constants.guard if scorer.scoring.resistant else np.asarray
-    far_lags = _far_lags(bound(z), constants) if far else []
+    far_lags = _far_lags(bound(start.z), constants) if far else []
     given_others = bool(pasts) or terms is not None
     if not (given_others or far_lags or (far and own.differences)):
         return own
@@ -83,7 +83,7 @@ def extend(
     slopes = np.zeros(len(candidates.rows))
     for step in range(_PASSES):
         # Step 1: standardise and bound the residuals as they now are.
-        z, scale = scorer.standardise(model.resid, past_only=True)
+        z, scale = scorer.standardise(model.resid, past_only=True) if step else start
         weights = (model.settled & ~np.isnan(z)) / scale
         response = zero_filled(bound(z))
 

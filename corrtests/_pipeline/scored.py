@@ -54,7 +54,7 @@ class Scored:
         pasts = self._pasts()
         if far or pasts:
             self._start = self._own_past()
-            self.model = equation.extend(own, self.scorer, self._start.z, pasts, far)
+            self.model = equation.extend(own, self.scorer, self._start, pasts, far)
         self.fitted = len(self.model.terms) + len(controls)
         """The regressors that the series on the other side of a test may have lost too."""
 
@@ -64,7 +64,7 @@ class Scored:
 
     def with_terms(self, terms: Array) -> "Scored":
         """Return the same series with these rows among the regressors of its own model."""
-        own = equation.extend(self._own, self.scorer, self._own_past().z, (), False, terms)
+        own = equation.extend(self._own, self.scorer, self._own_past(), (), False, terms)
         return Scored(own, self.treatment, self.settings, self.controls, self.group)
 
     def of_values(self, values: Array) -> "Scored":

@@ -24,7 +24,7 @@ from corrtests._stats.leads.predictors import (
     Wording,
     from_table,
 )
-from corrtests._stats.leads.products import Products, layout_of
+from corrtests._stats.leads.products import Layout, Products, layout_of
 from corrtests._stats.leads.roles import Leaders, as_leader
 from corrtests._stats.leads.side_tests import SIDE_TESTS
 from corrtests._typing import Array
@@ -153,14 +153,19 @@ class AdaptiveTest(LeadTest):
         if not persistent.size:
             return {}
         as_leading = Leaders([as_leader(follower.innovation)])
-        predictors = self._within_reach(self.table)
-        products = Products(layout_of(predictors), as_leading, follower.innovation[None])
+        layout, limit = self._of_feedback
+        products = Products(layout, as_leading, follower.innovation[None])
         past = np.array(products.predictors(0))
         scores = np.array([leaders.each[i].score for i in persistent.tolist()])
         t = scores @ past.T / np.sqrt(scores**2 @ past.T**2 + 1e-300)
-        limits = dict(zip((Innovation, FadingSum), self.feedback_t, strict=True))
-        limit = np.array([limits.get(type(each), np.inf) for each in predictors])
         return {int(i): past[clear] for i, clear in zip(persistent, np.abs(t) > limit, strict=True)}
+
+    @cached_property
+    def _of_feedback(self) -> tuple[Layout, Array]:
+        """The follower's predictors that may lead a leader, and the |t| that each must exceed."""
+        limits = dict(zip((Innovation, FadingSum), self.feedback_t, strict=True))
+        predictors = tuple(each for each in self._within_reach(self.table) if type(each) in limits)
+        return layout_of(predictors), np.array([limits[type(each)] for each in predictors])
 
     def late(self, regressors: int, nobs: float) -> Array:
         """Mark the single lags after the early ones, if the regressors are few."""

@@ -150,7 +150,9 @@ class Products(NamedTuple):
 
     def sums(self, follower: Follower, late: Array) -> tuple[Sums, Array]:
         """Return the sums of every leader with one follower, and the variance of the products."""
-        batches = [slice(i, i + _LEADERS) for i in range(0, len(self.innovations), _LEADERS)]
+        count = len(self.innovations)
+        step = math.ceil(count / max(round(count / _LEADERS), 1))  # No batch is left with a few.
+        batches = [slice(i, i + step) for i in range(0, count, step)]
         sums = None
         gram = np.zeros(())
         for dates, basis in follower.basis_by_dates():
