@@ -46,11 +46,14 @@ def _full_var(data, lags=2):
     size = values.shape[1]
     past = [values[lags - k : -k, i] for i in range(size) for k in range(1, lags + 1)]
     rows = np.column_stack([*past, np.ones(len(values) - lags)])
-    slopes, squares, *_ = np.linalg.lstsq(rows, values[lags:], rcond=None)
-    inverse = np.linalg.inv(rows.T @ rows)
+    rows /= np.linalg.norm(rows, axis=0)
+    estimator = np.linalg.pinv(rows, 1e-10)  # Some real series are exact spreads of others.
+    slopes = estimator @ values[lags:]
+    squares = np.sum((values[lags:] - rows @ slopes) ** 2, axis=0)
+    inverse = estimator @ estimator.T
     free = len(rows) - rows.shape[1]
     blocks = [slice(lags * i, lags * (i + 1)) for i in range(size)]
-    wald = [np.sum(slopes[b] * np.linalg.solve(inverse[b, b], slopes[b]), axis=0) for b in blocks]
+    wald = [np.sum(slopes[b] * (np.linalg.pinv(inverse[b, b]) @ slopes[b]), axis=0) for b in blocks]
     return {"Full VAR": stats.f.sf(np.array(wald) / lags / (squares / free), lags, free)}
 
 
