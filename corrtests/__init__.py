@@ -14,6 +14,8 @@ from corrtests._models.network.results import LeadLagNetworkResults
 from corrtests._models.over_time.results import OverTimeResults
 from corrtests._models.pair.model import BivariateIndependence
 from corrtests._models.pair.results import BivariateIndependenceResults
+from corrtests._models.panel.model import PanelCausality
+from corrtests._models.panel.results import PanelCausalityResults
 from corrtests._models.qn.bands import plot_robust_acf, robust_acf_bands, robust_acovf_bands
 from corrtests._models.qn.estimates import (
     qn_scale,
@@ -58,6 +60,8 @@ __all__ = [
     "MultivariateIndependence",
     "MultivariateIndependenceResults",
     "OverTimeResults",
+    "PanelCausality",
+    "PanelCausalityResults",
     "RobustARMA",
     "RobustARMAResults",
     "SerialCorrelation",

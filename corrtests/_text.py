@@ -64,6 +64,13 @@ def either(python: str, shell: str = "") -> Text:
     return Text(Either(python, shell))
 
 
+FOR_PANELS = (
+    "To test a lead in a panel of many firms or countries, use "
+    + either("PanelCausality", "corrtests panel")
+    + "."
+)
+
+
 def reason(error: BaseException) -> str:
     """Return an error's message with its parts."""
     first = error.args[0] if len(error.args) == 1 else None

@@ -18,6 +18,7 @@ from corrtests._cli.inputs import Source
 from corrtests._cli.long_run import coint
 from corrtests._cli.moments import side_by_side
 from corrtests._cli.over_time import with_searches
+from corrtests._cli.panel import panel
 from corrtests._models.network.model import LeadLagNetwork
 from corrtests._models.pair.model import BivariateIndependence
 from corrtests._models.screen.model import LeadLagScreen
@@ -75,7 +76,9 @@ def network(args: Namespace) -> Analysis:
     return replace(analysis, figures=figures)
 
 
-COMMANDS = {each.__name__: each for each in (demo, pair, coint, serial, arma, screen, network)}
+COMMANDS = {
+    each.__name__: each for each in (demo, pair, coint, panel, serial, arma, screen, network)
+}
 
 
 def _of_table(model: type, args: Namespace) -> Analysis:

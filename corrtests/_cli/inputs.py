@@ -47,7 +47,7 @@ _ANONYMOUS = re.compile(
 )
 _LONGEST_NAME = 30
 MANY_SERIES = ("screen", "network")  # The commands that take any number,
-SEVERAL_SERIES = ("pair", "coint", *MANY_SERIES)  # and those that take more than one.
+SEVERAL_SERIES = ("pair", "coint", "panel", *MANY_SERIES)  # and those that take more than one.
 
 
 class Source(NamedTuple):

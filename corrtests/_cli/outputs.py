@@ -28,7 +28,13 @@ from corrtests._warnings import CorrtestsWarning
 _IMAGES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps", ".tif", ".tiff", ".webp")
 _ENDINGS = {"report": (".html", ".htm"), "plot": _IMAGES}
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
-_OWN_HEADERS = (b"lag,corr,", b"leader,follower,", b"parameter,coef,", b"side,series,")
+_OWN_HEADERS = (
+    b"lag,corr,",
+    b"leader,follower,",
+    b"parameter,coef,",
+    b"side,series,",
+    b"unit,start,end,nobs,statistic_xy,",
+)
 _MOST_SOURCES = 10  # A screen may read hundreds of files; the JSON lists them all.
 
 

@@ -45,6 +45,8 @@ _MODEL = {
     | {"action": "append"},
     "season": value("PERIOD", "a season to remove; also auto (default) or none", spellings.season),
     "slope": value("B", "fix the gap at x - B y (default: estimate it)", spellings.number),
+    "unit": value("NAME", "the column that names a long file's units (default: find it)"),
+    "time_effects": {"action": "store_true", "help": "remove each date's mean"},
     "order": value("P,Q", "the ARMA order: auto (default), P,Q or P,D,Q", spellings.order),
     "factors": value("N", "the number of hidden factors, or auto (default)", spellings.count),
     "trend": choice(TRENDS, "no term, a constant (default), a linear trend or both"),
@@ -95,6 +97,13 @@ _COMMANDS: dict[str, tuple[str, str, Collection[str], str, str]] = {
         (),
         "slope transform missing match season",
         "spot.csv futures.csv --transform ln --slope 1",
+    ),
+    "panel": (
+        "Does one variable lead another, in many countries or firms?",
+        "FILE [FILE]",
+        (),
+        "unit transform time_effects match season",
+        "countries.csv --column gdp investment --transform ln",
     ),
     "serial": (
         "Is one series white noise?",
@@ -209,7 +218,9 @@ def _parser(command: str) -> _Parser:
 def _check_count(parser: _Parser, args: argparse.Namespace) -> None:
     most, expected = {
         "demo": (0, "no file"),
-        **dict.fromkeys(["pair", "coint"], (2, "two files, or one file with --column X Y")),
+        **dict.fromkeys(
+            ["pair", "coint", "panel"], (2, "two files, or one file with --column X Y")
+        ),
         **dict.fromkeys(MANY_SERIES, (math.inf, "one file with many columns, or several files")),
     }.get(args.command, (1, "one file, with --column NAME if need be"))
     if not min(most, 1) <= len(args.files) <= most:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from corrtests._data.date_forms import spell
+from corrtests._text import FOR_PANELS
 from corrtests._typing import Array
 
 
@@ -70,7 +71,9 @@ def name_apart(blocks: Sequence[Block]) -> None:
 
 def _check_width(role: str, width: int, wide: bool) -> None:
     if width > 1 and not wide:
-        raise ValueError(f"{role} must be one series, but has {width:,} columns. Select one.")
+        raise ValueError(
+            f"{role} must be one series, but has {width:,} columns. Select one. " + FOR_PANELS
+        )
 
 
 def _block(role: str, data: Any, wide: bool) -> Block:

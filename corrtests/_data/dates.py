@@ -9,7 +9,7 @@ import pandas as pd
 
 from corrtests._data import date_text
 from corrtests._data.columns import Block
-from corrtests._text import either
+from corrtests._text import FOR_PANELS, either
 from corrtests._typing import Array
 
 MATCHES = {"exact": "", "date": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
@@ -99,6 +99,7 @@ def put_in_order(block: Block) -> bool:
                 "already run from oldest to newest, or put the dates in the index.",
                 "Give them a column of dates.",
             )
+            + (" " + FOR_PANELS if is_stacked(index) else "")
         )
     order = index.argsort(kind="stable")
     block.index, block.values = index[order], block.values[order]
@@ -131,7 +132,7 @@ def repeat_advice(index: pd.Index) -> str:
     return (
         "Many dates repeat. If the rows are those of several firms or countries, give each a "
         "column" + either(", with .pivot(columns=..., values=...)") + "; if they are ticks, give "
-        "each its full time."
+        "each its full time. " + FOR_PANELS
     )
 
 
@@ -145,6 +146,14 @@ def is_many(repeats: int, rows: int) -> bool:
     return repeats > 1 and repeats >= _SLIPS * rows
 
 
+def read_as_dates(index: pd.Index) -> bool:
+    """Tell whether labels of text or objects spell dates."""
+    try:
+        return is_dated(_as_dates(index, ""))
+    except (ValueError, TypeError):
+        return False
+
+
 def _as_dates(index: pd.Index, title: str) -> pd.Index:
     """Return labels as dates, periods, durations or numbers: whatever has an order in time."""
     if is_dated(index) or (isinstance(index.dtype, np.dtype) and index.dtype.kind in "iufm"):
@@ -154,7 +163,10 @@ def _as_dates(index: pd.Index, title: str) -> pd.Index:
         if len(varying) != 1:
             raise ValueError(
                 f"{title} has a MultiIndex, so its order in time is unclear. Label the rows by "
-                "date alone" + either(", for example with .unstack(), .xs() or .droplevel()") + "."
+                "date alone"
+                + either(", for example with .unstack(), .xs() or .droplevel()")
+                + ". "
+                + FOR_PANELS
             )
         return _as_dates(index.get_level_values(varying[0]), title)
     plain = pd.Index(index.tolist(), name=index.name, tupleize_cols=False)

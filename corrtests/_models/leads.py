@@ -52,7 +52,13 @@ def _spell(frequency: Frequency, lags: int) -> str:
     return frequency.spell(lags).replace("row", "lag")
 
 
-class _Unabridged(pd.DataFrame):
+def wording(frequency: Frequency, persistent: bool) -> Wording:
+    """Return how lags are spelled in dates of this frequency. `persistent` is as in `Wording`."""
+    span = partial(_spell, frequency)
+    return Wording(span, "lag {}".format if frequency.unit == "row" else span, persistent)
+
+
+class Unabridged(pd.DataFrame):
     """A table that prints every column. pandas would keep the hypotheses and drop the p-values."""
 
     def __repr__(self) -> str:
@@ -110,9 +116,7 @@ class Direction(NamedTuple):
 
     def how(self, test: LeadTest, frequency: Frequency) -> str:
         """Say how the leader leads, after a comma; nothing if the test can't tell."""
-        span = partial(_spell, frequency)
-        lag = "lag {}".format if frequency.unit == "row" else span
-        words = test.words(self.best, Wording(span, lag, self.lasts(test.tried[self.best])))
+        words = test.words(self.best, wording(frequency, self.lasts(test.tried[self.best])))
         way = ", the opposite way" if self.corr < 0 else ""
         return f"{way}, {words}" if words else ""
 
@@ -143,7 +147,7 @@ class Causality(NamedTuple):
             key: [getattr(t, key) for t in self.tests] for key in ("statistic", "pvalue", "lag")
         }
         columns = {"hypothesis": hypotheses, **figures, **self.sizes}
-        return _Unabridged(columns, pd.Index(ROWS, name="direction"))
+        return Unabridged(columns, pd.Index(ROWS, name="direction"))
 
     def headline(self, null: str) -> HypothesisTest:
         """Combine the three tests, which are nearly independent, by Sidak's rule."""

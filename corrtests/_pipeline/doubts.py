@@ -11,11 +11,12 @@ from corrtests._estimators.shared.period import shared_period
 from corrtests._pipeline.adjust import Removal, Season
 from corrtests._pipeline.scores import Scoring
 from corrtests._stats.scale import tie_share
-from corrtests._text import option
+from corrtests._text import FOR_PANELS, option
 from corrtests._typing import Array
 from corrtests._warnings import warn_of
 
 _FEW_COINCIDENCES = 15  # A count with a smaller mean is too skewed for the normal law.
+_STACKED = " But if the rows are those of units stacked one after another, don't. " + FOR_PANELS
 
 
 def tie_note(name: str, values: Array, scoring: Scoring) -> list[str]:
@@ -83,7 +84,9 @@ def raise_doubts(
     return notes
 
 
-def cycle_note(series: Sequence[Array] | Array, removal: Removal, season: Season) -> list[str]:
+def cycle_note(
+    series: Sequence[Array] | Array, removal: Removal, season: Season, advice: str = _STACKED
+) -> list[str]:
     """Say that series whose dates give no season share a cycle, which would pass for a link.
 
     Parameters
@@ -92,6 +95,8 @@ def cycle_note(series: Sequence[Array] | Array, removal: Removal, season: Season
         As their models saw them.
     removal, season
         What was looked for, and the option.
+    advice
+        What else the cycle may be.
     """
     if not removal.automatic or removal.cycles or season is None:
         return []
@@ -102,6 +107,7 @@ def cycle_note(series: Sequence[Array] | Array, removal: Removal, season: Season
         "give it as their season. It can pass for a link. To remove it, pass "
         + option("season", period)
         + "."
+        + advice
     ]
 
 

@@ -11,6 +11,8 @@ from corrtests import _checks
 from corrtests._stats.mixture import TINY, mixture_isf, mixture_sf
 from corrtests._typing import Array
 
+_FITTED = 0.2  # The share of the draws that give a tail's rate. The true tail is a little thinner.
+
 
 @dataclass(frozen=True, repr=False)
 class HypothesisTest:
@@ -184,6 +186,25 @@ def f_test(name: str, null: str, statistic: float, df: tuple[int, int]) -> Hypot
 def resample_pvalue(statistic: float, draws: Array) -> float:
     """Return the share of the draws that reach a statistic, which counts as one. It is never 0."""
     return float((1 + np.count_nonzero(draws >= statistic)) / (1 + draws.size))
+
+
+def tail_pvalue(statistic: float, draws: Array, tail: float = 0.05) -> float:
+    """Return the share of the draws that reach a statistic, carried on beyond the last of them.
+
+    Parameters
+    ----------
+    statistic, draws
+        Its observed value, and its values under the null.
+    tail
+        Below this p-value the draws are too few, and an exponential tail takes over.
+    """
+    largest = np.sort(draws)[::-1]
+    start = largest[round(tail * (draws.size + 1)) - 1]
+    if statistic <= start:
+        return resample_pvalue(statistic, draws)
+    count = round(_FITTED * draws.size)
+    mean_excess = np.mean(largest[:count] - largest[count])
+    return max(tail * float(np.exp((start - statistic) / max(mean_excess, 1e-9))), TINY)
 
 
 def resample_test(name: str, null: str, statistic: float, draws: Array) -> HypothesisTest:

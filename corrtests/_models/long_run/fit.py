@@ -10,7 +10,8 @@ from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.long_run.unit_roots import no_unit_root, two_unit_roots
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.levels import prepare
-from corrtests._stats.long_run.bootstrap import null_draws, tail_pvalue
+from corrtests._stats.hypothesis import tail_pvalue
+from corrtests._stats.long_run.bootstrap import null_draws
 from corrtests._stats.long_run.estimates import estimate_gap
 from corrtests._stats.long_run.evidence import link_statistic
 from corrtests._stats.long_run.weights import weigh

@@ -8,7 +8,7 @@ import numpy as np
 from corrtests._data import transforms
 from corrtests._data.sample import Sample
 from corrtests._stats.detectors.unit_root import DickeyFuller
-from corrtests._stats.long_run.bootstrap import tail_pvalue
+from corrtests._stats.hypothesis import tail_pvalue
 from corrtests._stats.long_run.evidence import unit_root_statistics
 from corrtests._stats.long_run.system import Moments
 from corrtests._text import either, option

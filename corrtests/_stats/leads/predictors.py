@@ -255,6 +255,16 @@ OF_SCORES: Table = (
     ("fading sum", 9, 0.03, 0.9),
 )
 
+IN_PANELS: Table = (
+    # Short units can't tell slow predictors from their own means, and most are yearly.
+    ("as modelled", 1, 0.68),
+    ("innovation", 1, 0.04),
+    ("innovation", 2, 0.1),
+    ("innovation", 3, 0.05),
+    ("later innovations", 4, 0.08, 5),
+    ("fading sum", 1, 0.05, 0.8),
+)
+
 
 @lru_cache(maxsize=64)
 def from_table(table: Table, reach: int, longest_memory: float) -> tuple[Predictor, ...]:

@@ -6,15 +6,11 @@ series that are rebuilt from them have the same short-run dynamics, and no link.
 
 import numpy as np
 
-from corrtests._stats.hypothesis import resample_pvalue
 from corrtests._stats.long_run.system import CHANGES, Regressions, System
-from corrtests._stats.mixture import TINY
 from corrtests._typing import Array
 
 DRAWS = 999
 _MOST_DATES = 150  # The law depends on the path of volatility, and hardly on the number of dates.
-_TAIL = 0.05  # Below this p-value the draws are too few, and an exponential tail takes over.
-_FITTED = 0.2  # The share of the draws that give its rate. The true tail is a little thinner.
 
 
 def null_draws(system: System, scale: Array, rng: np.random.Generator) -> list[Regressions]:
@@ -64,14 +60,3 @@ def _in_blocks(system: System, scale: Array) -> System:
     counts = np.logical_or.reduceat(system.weights > 0, starts)
     lags = -(-system.lags // length)
     return System(changes, counts / np.sqrt(variance), np.empty((0, starts.size)), lags)
-
-
-def tail_pvalue(statistic: float, draws: Array) -> float:
-    """Return the share of the draws that reach a statistic, carried on beyond the last of them."""
-    largest = np.sort(draws)[::-1]
-    start = largest[round(_TAIL * (draws.size + 1)) - 1]
-    if statistic <= start:
-        return resample_pvalue(statistic, draws)
-    count = round(_FITTED * draws.size)
-    mean_excess = np.mean(largest[:count] - largest[count])
-    return max(_TAIL * float(np.exp((start - statistic) / max(mean_excess, 1e-9))), TINY)

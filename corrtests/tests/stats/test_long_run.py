@@ -9,6 +9,7 @@ from scipy import linalg, stats
 from statsmodels.tsa.vector_ar.vecm import VECM, coint_johansen
 
 from corrtests._stats import lagged
+from corrtests._stats.hypothesis import tail_pvalue
 from corrtests._stats.long_run import bootstrap
 from corrtests._stats.long_run.estimates import estimate_gap, half_life
 from corrtests._stats.long_run.evidence import canonical, gaps, link_statistic
@@ -168,6 +169,6 @@ def test_pvalues_go_on_beyond_the_draws_and_err_on_the_safe_side():
     law = stats.gamma(4, scale=2)
     draws = law.isf(np.arange(1, 1000) / 1000)
     true = np.array([0.5, 0.1, 0.05, 0.01, 1e-3, 1e-5, 1e-9])
-    found = np.array([bootstrap.tail_pvalue(each, draws) for each in law.isf(true)])
+    found = np.array([tail_pvalue(each, draws) for each in law.isf(true)])
     np.testing.assert_allclose(found[:4], true[:4], rtol=0.2)
     assert np.all(np.diff(found) < 0) and np.all(found[4:] > true[4:]) and found[-1] < 1e-6

@@ -1,0 +1,1 @@
+"""Leads in a panel."""

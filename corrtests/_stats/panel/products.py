@@ -1,0 +1,148 @@
+"""Each unit's products of the follower's score with a predictor, by the leader's date.
+
+A predictor w is a filter of the leader's innovations b. So the sum of a[t] w[t] is also the sum of
+b[s] g[s], where g is the same filter run backwards over the follower's later scores. If y doesn't
+lead x, b is unrelated to all of x, past and future (Sims 1972). That sum then has none of the bias
+of order 1 / n that x's own lags give to Granger's regression, and which adds up over the units.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from corrtests._stats.lagged import zero_filled
+from corrtests._stats.leads.predictors import Predictor, Source
+from corrtests._stats.leads.roles import Leader
+from corrtests._stats.linear import EXPLAINED
+from corrtests._stats.panel.equations import Scores, highest_order
+from corrtests._stats.panel.regressions import (
+    FEWEST_DF,
+    Regressions,
+    lagged,
+    lags,
+    rank,
+    residualise,
+    squares,
+)
+from corrtests._typing import Array
+
+BARTLETT_LAGS = 8
+"""Fitting a short leader's own lags bends the autocorrelation of its innovations about so far."""
+
+
+class Terms(NamedTuple):
+    """One predictor's products. Each unit's are scaled to a mean square of 1, or are zero."""
+
+    by_date: Array
+    """Each has the variance that it would have if no coefficient were estimated."""
+    totals: Array
+    """By unit. Under the null it has the variance of `by_date`, summed with random signs."""
+
+
+class PanelProducts:
+    """The two regressions of one direction.
+
+    Parameters
+    ----------
+    follower, leader
+        The two variables.
+    most_lags
+        Of the follower, in the leader's regression.
+    """
+
+    def __init__(self, follower: Scores, leader: Scores, most_lags: int) -> None:
+        x = follower.equation
+        y = leader.equation
+
+        # Step 1: residualise the follower's score on its own past.
+        self._follower = Regressions(follower.bounded, x.with_levels, follower.weights(x.order))
+
+        # Step 2: residualise the leader's on its own past, and on the follower's present and past.
+        # Where the follower is suspect, so is the leader: an outlier may have hit both.
+        trusted = ~follower.large & (follower.weights(x.order) > 0)
+        weights = trusted / leader.scale
+        terms = [*replace(y, trend=x.trend or y.trend).terms, *x.waves]
+        own_lags = lags(y.values, y.order)
+        known = [x.values, *lags(x.values, max(highest_order(x.values, most_lags), x.order))]
+        given = [*terms, *own_lags, *known[: 1 + x.order]]
+        feedback = Regressions(leader.bounded, [*terms, *own_lags, *known], weights)
+        exogenous = [*terms, *known[: 1 + x.order + feedback.needed(len(given))]]
+        fit = Regressions(leader.bounded, [*exogenous, *own_lags], weights)
+
+        self._basis = fit.basis[:, : len(exogenous)]
+        self._dates = fit.weights > 0
+        self._innovations = fit.resid * (fit.df_resid >= FEWEST_DF)[:, None]
+        self.nobs = fit.nobs
+        self.ar = _not_explosive(fit.slopes()[:, len(exogenous) :])
+
+        # Step 3: prepare what the variance of a sum needs.
+        leverage = np.sum(self._basis**2, axis=1)
+        self._inflation = np.maximum(1 - leverage, EXPLAINED) ** -0.5
+        self._excess = [self._excess_autocorrelation(lag + 1) for lag in range(BARTLETT_LAGS)]
+        self._scales = follower.scale / leader.scale
+
+        units = zip(self._innovations, self._dates, self._basis, self.ar, strict=True)
+        self._leaders: Sequence[Leader] = [Leader(*unit, ar, ar) for *unit, ar in units]
+
+    def terms(self, predictor: Predictor) -> Terms:
+        """Return each unit's products for one predictor."""
+        # Step 1: run its filter backwards over the follower's scores.
+        later_scores = self._column(predictor, self._follower.resid[:, ::-1])[:, ::-1]
+        later_scores = residualise(later_scores * self._dates, self._basis)
+
+        # Step 2: multiply. A date's leverage has shrunk its product, and HC2's factor undoes that.
+        products = self._innovations * later_scores
+        by_date = products * self._inflation
+
+        # Step 3: find how the autocorrelation of both factors changes the sum's variance.
+        variance_ratio = np.ones(len(products))
+        for lag, excess in enumerate(self._excess, 1):
+            variance_ratio += 2 * excess * _autocorrelation(later_scores, lag)
+        totals = products.sum(axis=1) / np.sqrt(np.maximum(variance_ratio, 0.25))
+
+        # Step 4: give each date of each unit the same weight.
+        size = _ratio(np.sqrt(squares(self._innovations) * squares(later_scores)), self.nobs)
+        size[size < EXPLAINED**0.5] = np.inf
+        return Terms(by_date / size[:, None], totals / size)
+
+    def slopes(self, predictor: Predictor) -> Array:
+        """Return each unit's slope on one predictor, in the units of the two variables."""
+        column = self._column(predictor, self._innovations) * (self._follower.weights > 0)
+        column = residualise(column, self._follower.basis)
+        of_scores = _ratio(np.sum(column * self._follower.resid, axis=1), squares(column))
+        mean_log_scale = _ratio(np.sum(np.log(self._scales) * self._dates, axis=1), self.nobs)
+        return np.asarray(of_scores * np.exp(mean_log_scale))
+
+    def _column(self, predictor: Predictor, values: Array) -> Array:
+        """Return the engine's predictor, made from these values in place of innovations."""
+        source = Source(self._leaders, np.ascontiguousarray(values))
+        return zero_filled(lagged(predictor.values(source), predictor.lag))
+
+    def _excess_autocorrelation(self, lag: int) -> Array:
+        """Return that of the innovations, less what the exogenous regressors would give alone.
+
+        Random signs allow for the second. The leader's own lags undo it, as they whiten the rest.
+        """
+        trace = np.sum(self._basis[..., lag:] * self._basis[..., :-lag], axis=(1, 2))
+        expected = -_ratio(trace, self.nobs - rank(self._basis))
+        return _autocorrelation(self._innovations, lag) - expected
+
+
+def _autocorrelation(values: Array, lag: int) -> Array:
+    return _ratio(np.einsum("it,it->i", values[:, lag:], values[:, :-lag]), squares(values))
+
+
+def _ratio(numerator: Array, denominator: Array) -> Array:
+    """Divide, with 0 for a unit that has nothing."""
+    return np.asarray(numerator / np.where(denominator > 0, denominator, np.inf))
+
+
+def _not_explosive(ar: Array) -> Array:
+    """Damp each unit's coefficients until no root exceeds 1, or its filter could overflow."""
+    units, order = ar.shape
+    companion = np.tile(np.eye(order, k=-1), (units, 1, 1))
+    companion[:, 0] = ar
+    radius = np.abs(np.linalg.eigvals(companion)).max(axis=1, keepdims=True)
+    return np.asarray(ar / np.maximum(radius, 1) ** np.arange(1, order + 1))
