@@ -28,6 +28,7 @@ import pandas as pd
 import corrtests as ct
 from benchmarks._common import write_table
 from corrtests.tests.networks import sparse_var
+from corrtests.tests.panels import panel
 
 R_QN = """suppressMessages(library(robustbase)); x <- readBin("{path}", "double", {n})
 calls <- max(1, 100000 %/% {n})
@@ -195,6 +196,26 @@ def long_cointegration():
     return Row("15 times itself at n = 100,000", 0.7, ours, peer, 2048)
 
 
+def _fit_panel(x, y):
+    return ct.PanelCausality(x, y).fit().test_causality()
+
+
+def panel_against_granger():
+    x, y = panel(np.random.default_rng(0), 150, 60)
+
+    def loop():
+        for unit in x:
+            granger(np.column_stack([x[unit], y[unit]]), 1)
+
+    return Row("a Granger call a unit, 1 lag", 1, timed(_fit_panel, x, y), timed(loop))
+
+
+def wide_panel():
+    narrow, wide = (panel(np.random.default_rng(0), units, 60) for units in (150, 1500))
+    peer = timed(_fit_panel, *narrow, times=12)
+    return Row("12 times itself at 150 units", 1, timed(_fit_panel, *wide), peer)
+
+
 def demo(cold):
     def process(*args, **variables):
         options = {"env": os.environ | variables, "check": True, "capture_output": True}
@@ -228,6 +249,8 @@ ROWS = [
     ("Default pair test, n = 1,000,000", long_pair),
     ("`Cointegration`, n = 2,500", cointegration),
     ("The same, n = 1,000,000, with its summary", long_cointegration),
+    ("`PanelCausality`, 150 units by 60 dates", panel_against_granger),
+    ("The same, 1,500 units", wide_panel),
     ("`corrtests demo`", partial(demo, False)),
     ("`corrtests demo`, with compilation", partial(demo, True)),
 ]

@@ -9,12 +9,22 @@ import warnings
 import corrtests as ct
 from benchmarks import designs
 from benchmarks._common import parser
-from benchmarks.validation import groups, level, long_run, network, over_time, power, shared, tails
+from benchmarks.validation import (
+    groups,
+    level,
+    long_run,
+    network,
+    over_time,
+    panel,
+    power,
+    shared,
+    tails,
+)
 from benchmarks.validation.cells import Study
 
 PARTS = {
     name: part
-    for module in (level, power, shared, groups, tails, over_time, long_run, network)
+    for module in (level, power, shared, groups, tails, over_time, long_run, network, panel)
     for name, part in module.PARTS.items()
 }
 QUICK_DRAWS = 300

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -219,9 +219,11 @@ def _unstacked(name: str, values: pd.Series, units: pd.Index, stamps: pd.Index) 
 
 
 def _block(name: str, frame: pd.DataFrame) -> Block:
+    names = [f"{name} in {unit}" for unit in frame.columns]
+    if (frame.dtypes == np.float64).all():  # A thousand columns are slow to read one by one.
+        return Block(frame.to_numpy(), frame.index, names, name, {})
     (block,) = columns.read(name, frame, wide=True)
-    block.names = [f"{name} in {unit}" for unit in frame.columns]
-    return block
+    return replace(block, names=names)
 
 
 def _steps(index: pd.Index) -> Array:

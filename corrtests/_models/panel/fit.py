@@ -19,7 +19,7 @@ from corrtests._pipeline.doubts import cycle_note
 from corrtests._stats.detectors.season import waves
 from corrtests._stats.lagged import zero_filled
 from corrtests._stats.leads.adaptive import AdaptiveTest
-from corrtests._stats.leads.predictors import IN_PANELS
+from corrtests._stats.leads.predictors import IN_PANELS, OF_DIFFERENCED_PANELS, Level
 from corrtests._stats.panel.effects import cumulated_date_effects, date_effects
 from corrtests._stats.panel.equations import Equation, Scores, score_panel, typical_length
 from corrtests._stats.panel.pooling import DRAWS, pool, random_signs
@@ -28,6 +28,7 @@ from corrtests._text import option
 from corrtests._typing import Array
 
 _MOST_LAGS = 4  # Of an equation. A season of up to 12 dates raises this to a season and a lag.
+_REACH = 12
 _ROUNDING = 1e-9
 
 
@@ -73,13 +74,15 @@ def fit_panel(
 
     # Step 2: in each direction, pool the products of the units.
     length = min(map(typical_length, sample.values))
-    test = replace(AdaptiveTest(), table=IN_PANELS).fitted_to(length, frequency.period)
+    test = AdaptiveTest(_REACH).fitted_to(length, frequency.period)
     signs = random_signs(rows, rng)
     leads = []
     for follower, leader in [(y, x), (x, y)]:
         products = PanelProducts(follower.scores, leader.scores, most_lags)
-        pooled = pool(products, test.predictors, signs)
-        best = test.predictors[pooled.best]
+        table = OF_DIFFERENCED_PANELS if leader.scores.equation.levels else IN_PANELS
+        predictors = replace(test, table=table).predictors
+        pooled = pool(products, predictors, signs)
+        best = predictors[pooled.best]
         slopes = products.slopes(best) * follower.unit / leader.unit
         lead = PanelLead(
             pvalue=pooled.pvalue,
@@ -87,7 +90,7 @@ def fit_panel(
             mixed=pooled.mixed,
             sign=pooled.sign,
             lag=best.lag,
-            how=best.words(wording(frequency, persistent=False)),
+            how=best.words(wording(frequency, persistent=type(best) is Level)),
             z=pooled.z,
             slopes=np.where(np.isnan(pooled.z), np.nan, slopes),
         )

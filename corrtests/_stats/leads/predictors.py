@@ -256,14 +256,15 @@ OF_SCORES: Table = (
 )
 
 IN_PANELS: Table = (
-    # Short units can't tell slow predictors from their own means, and most are yearly.
-    ("as modelled", 1, 0.68),
-    ("innovation", 1, 0.04),
-    ("innovation", 2, 0.1),
-    ("innovation", 3, 0.05),
-    ("later innovations", 4, 0.08, 5),
-    ("fading sum", 1, 0.05, 0.8),
+    # Most panels are yearly, and a short unit has little evidence to spread.
+    ("as modelled", 1, 0.75),
+    ("innovation", 1, 0.03),
+    ("innovation", 2, 0.09),
+    ("innovation", 3, 0.04),
+    ("later innovations", 4, 0.05, 5),
+    ("fading sum", 1, 0.04, 0.8),
 )
+OF_DIFFERENCED_PANELS: Table = (*IN_PANELS, ("level", 1, 0.4))
 
 
 @lru_cache(maxsize=64)

@@ -15,10 +15,12 @@ from corrtests._typing import Array
 
 LARGE = 3.5
 """In local scales. Scores are cut here, as a pair's are, and a value beyond it is suspect."""
-UNIT_ROOT = 0.9
-"""From this root on, a short unit's level is too like a walk to be a regressor of the leader."""
-PRIOR_UNITS = 20
-"""A date's scale is shrunk to 1 as if so many more units were calm, or few would bound it."""
+REVERSIONS = 6.0
+"""Of n (1 - root). With fewer, a level is too like a walk to be a regressor of the leader."""
+ROOTS = (0.7, 0.95)
+"""The lowest and the highest limit that this may set for a root."""
+CHANCE = 2.3
+"""Over the root of their number: two standard errors of the robust scale of some normal values."""
 SCALE = ScaleRule(past_decay=0.96, prior_weights=(30.0, 0.05))
 """Slower than a pair's. In a short unit, the noise of a quick scale costs more than it gains."""
 _MOST_DIFFERENCES = 2
@@ -39,10 +41,14 @@ class Equation:
     """Those of the seasons."""
 
     @property
+    def time(self) -> Array:
+        """A linear trend."""
+        return np.linspace(-1, 1, self.values.shape[1])
+
+    @property
     def terms(self) -> list[Array]:
         """The constant, any trend and any season."""
-        time = np.linspace(-1, 1, self.values.shape[1])
-        return [np.ones(time.size), *([time] if self.trend else []), *self.waves]
+        return [np.ones(self.time.size), *([self.time] if self.trend else []), *self.waves]
 
     @property
     def regressors(self) -> list[Array]:
@@ -50,12 +56,10 @@ class Equation:
         return [*self.terms, *lags(self.values, self.order)]
 
     @property
-    def with_levels(self) -> list[Array]:
-        """The regressors, and those that make a needless difference harmless."""
-        if not self.levels:
-            return self.regressors
+    def level_terms(self) -> list[Array]:
+        """The further regressors that make a needless difference harmless: levels and a trend."""
         last_levels = [lagged(level, 1) for level in self.levels]
-        return [*replace(self, trend=True).regressors, *last_levels]
+        return [*last_levels, self.time] if self.levels else []
 
 
 class Scores(NamedTuple):
@@ -94,7 +98,8 @@ def score_panel(values: Array, seasons: Mapping[str, Array], most_lags: int) -> 
 
     # Step 2: difference for as long as the median unit has about a unit root.
     pilot = _scores(equation, 1.0)
-    while len(equation.levels) < _MOST_DIFFERENCES and _median_root(pilot) > UNIT_ROOT:
+    near_one = np.clip(1 - REVERSIONS / typical_length(values), *ROOTS)
+    while len(equation.levels) < _MOST_DIFFERENCES and _median_root(pilot) > near_one:
         levels = (*equation.levels, equation.values)
         equation = replace(equation, values=changes(equation.values), levels=levels)
         pilot = _scores(equation, 1.0)
@@ -105,8 +110,7 @@ def score_panel(values: Array, seasons: Mapping[str, Array], most_lags: int) -> 
     equation = replace(equation, order=1 + fit.needed(len(equation.regressors)))
 
     weights = pilot.weights(equation.order)
-    time = replace(equation, trend=True).terms[1]
-    fit = Regressions(pilot.bounded, [*equation.regressors, time], weights)
+    fit = Regressions(pilot.bounded, [*equation.regressors, equation.time], weights)
     equation = replace(equation, trend=bool(fit.needed(len(equation.regressors))))
 
     # Step 4: fit that equation without the outliers, and score its innovations.
@@ -141,7 +145,7 @@ def _median_root(pilot: Scores) -> float:
 
 
 def _scores(equation: Equation, weights: Array | float) -> Scores:
-    """Fit an equation. An innovation's scale is its unit's recent one, times that of its date."""
+    """Fit an equation. An innovation has its unit's recent scale, or more if its date is wild."""
     innovations = Regressions(equation.values, equation.regressors, weights).errors()
     ties = _ties(equation.values)
     units = zip(innovations, ties, strict=True)
@@ -152,7 +156,8 @@ def _scores(equation: Equation, weights: Array | float) -> Scores:
     standardised = np.where(ties, np.nan, innovations / own_scale)
     count = np.count_nonzero(~np.isnan(standardised), axis=0)
     across_units = np.array([robust_scale(date) for date in standardised.T])
-    scale = own_scale * (count * across_units + PRIOR_UNITS) / (count + PRIOR_UNITS)
+    by_chance = 1 + CHANCE / np.sqrt(np.maximum(count, 1))
+    scale = own_scale * np.maximum(across_units / by_chance, 1)
 
     excess = innovations - np.clip(innovations, -LARGE * scale, LARGE * scale)
     return Scores(equation, equation.values - excess, scale, np.abs(standardised) > LARGE)

@@ -7,18 +7,23 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from corrtests._stats.constants import CONSTANTS
-from corrtests._stats.hypothesis import cauchy_combination, chi2_sf, tail_pvalue
+from corrtests._stats.hypothesis import cauchy_combination, tail_pvalue
 from corrtests._stats.leads.adaptive import MeanRule
 from corrtests._stats.leads.predictors import Predictor
+from corrtests._stats.mixture import TINY
 from corrtests._stats.normalised import standard_error
 from corrtests._stats.panel.products import PanelProducts, Terms
 from corrtests._stats.panel.regressions import squares
 from corrtests._typing import Array
 
 DRAWS = 999
+SHARES = (0.4, 0.6)
+"""Of the size, for the total and for the squares. The squares also find a lead in a few units."""
 _TAIL = 0.02  # Below this p-value the draws are too few, and an exponential tail takes over.
+_ROUNDING = 1e-6
 _LEAST_SKEWNESS = 0.1  # That of a chi-square with 800 degrees of freedom.
 
 
@@ -40,8 +45,8 @@ class Pooled(NamedTuple):
 
 
 def random_signs(dates: int, rng: np.random.Generator) -> Array:
-    """Return a sign for each date, in each of the draws."""
-    return 2.0 * rng.integers(2, size=(dates, DRAWS), dtype=np.int8) - 1
+    """Return a sign for each date in each draw, after one column that stands for the data."""
+    return 2.0 * rng.integers(2, size=(dates, 1 + DRAWS), dtype=np.int8) - 1
 
 
 def pool(products: PanelProducts, predictors: Sequence[Predictor], signs: Array) -> Pooled:
@@ -57,46 +62,55 @@ def pool(products: PanelProducts, predictors: Sequence[Predictor], signs: Array)
         From `random_signs`.
     """
     # Step 1: for each predictor, take the square of the units' total, and the sum of their squares.
-    # Arrays start with the observed value, and go on with the draws.
-    rough = np.empty((1 + DRAWS, 2, len(predictors)))
+    statistics = np.empty((2, len(predictors), 1 + DRAWS))
     for k, predictor in enumerate(predictors):
         sums = _sums(products.terms(predictor), signs)
-        rough[:, 0, k] = _rough_pvalues(sums.sum(axis=0) ** 2)
-        rough[:, 1, k] = _rough_pvalues(squares(sums.T))
+        statistics[0, k] = sums.sum(axis=0) ** 2
+        statistics[1, k] = squares(sums.T)
 
     # Step 2: combine them as a pair's predictors are combined, and refer the result to its draws.
-    weights = np.array([predictor.weight for predictor in predictors])
-    pvalue = _combined(rough.reshape(1 + DRAWS, -1), np.tile(weights, 2))
-    common = _combined(rough[:, 0], weights)
+    rough = _rough_pvalues(statistics)
+    weights = np.outer(SHARES, [predictor.weight for predictor in predictors])
+    pvalue = _combined(np.concatenate(rough), weights.ravel())
+    common = _combined(rough[0], weights[0])
 
-    # Step 3: with the clearest predictor, ask whether each sign has evidence by itself.
-    best = int(np.argmin(rough[0].min(axis=0) / weights))
+    # Step 3: with the clearest predictor, ask whether the units of each sign have evidence alone.
+    best = int((rough[..., 0] / weights).min(axis=0).argmin())
     terms = products.terms(predictors[best])
     sums = _sums(terms, signs)
-    sides = sums[terms.totals > 0], sums[terms.totals < 0]
-    mixed = max(_combined(_rough_pvalues(squares(side.T))[:, None], np.ones(1)) for side in sides)
+    sides = np.array([squares(sums[np.sign(terms.totals) == sign].T) for sign in (1, -1)])
+    mixed = max(_combined(side[None], np.ones(1)) for side in _rough_pvalues(sides))
     return Pooled(pvalue, common, mixed, best, _own_z(terms), int(np.sign(terms.totals.sum())))
 
 
 def _sums(terms: Terms, signs: Array) -> Array:
     """Return each unit's observed sum, and then its sum under each draw of signs."""
-    return np.column_stack([terms.totals, terms.by_date @ signs])
+    sums = terms.by_date @ signs
+    sums[:, 0] = terms.totals
+    return np.asarray(sums)
 
 
 def _rough_pvalues(statistics: Array) -> Array:
-    """Put statistics on one scale, by the chi-square law with their draws' first three moments."""
-    draws = statistics[1:]
-    if not draws.std() > 1e-6 * draws.mean():
-        return np.ones(statistics.size)  # Signs change nothing, so no unit has two products.
-    z = (statistics - draws.mean()) / draws.std()
-    skewness = max(np.mean(z[1:] ** 2 * z[1:]), _LEAST_SKEWNESS)
-    df = 8 / skewness**2
-    return chi2_sf(np.maximum(df + z * np.sqrt(2 * df), 0), df)
+    """Put statistics on one scale, by the chi-square law with their draws' first three moments.
+
+    Each row holds an observed value and then its draws.
+    """
+    mean = statistics[..., 1:].mean(axis=-1, keepdims=True)
+    deviation = statistics[..., 1:].std(axis=-1, keepdims=True)
+    varies = deviation > _ROUNDING * mean
+    z = (statistics - mean) / np.where(varies, deviation, np.inf)
+    skewness = np.mean((z * z * z)[..., 1:], axis=-1, keepdims=True)
+    df = np.maximum(8 / np.maximum(skewness, _LEAST_SKEWNESS) ** 2, 1)
+
+    # Its cube root is nearly normal (Wilson and Hilferty 1931), and twenty times as quick.
+    cube_root = np.cbrt(np.maximum(1 + z * np.sqrt(2 / df), 0))
+    variance = 2 / (9 * df)
+    return np.maximum(special.ndtr((1 - variance - cube_root) / np.sqrt(variance)), TINY)
 
 
 def _combined(rough: Array, weights: Array) -> float:
-    """Return the p-value of Cauchy's combination of the columns."""
-    evidence = -np.log(cauchy_combination(rough, weights, MeanRule.largest_pvalue))
+    """Return the p-value of Cauchy's combination of the rows."""
+    evidence = -np.log(cauchy_combination(rough.T, weights, MeanRule.largest_pvalue))
     return tail_pvalue(evidence[0], evidence[1:], _TAIL)
 
 

@@ -6,13 +6,12 @@ lead x, b is unrelated to all of x, past and future (Sims 1972). That sum then h
 of order 1 / n that x's own lags give to Granger's regression, and which adds up over the units.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._stats.lagged import zero_filled
+from corrtests._stats.lagged import lag_view, zero_filled
 from corrtests._stats.leads.predictors import Predictor, Source
 from corrtests._stats.leads.roles import Leader
 from corrtests._stats.linear import EXPLAINED
@@ -28,8 +27,9 @@ from corrtests._stats.panel.regressions import (
 )
 from corrtests._typing import Array
 
-BARTLETT_LAGS = 8
+BARTLETT_LAGS = 4
 """Fitting a short leader's own lags bends the autocorrelation of its innovations about so far."""
+_LEAST_RATIO = 0.25  # A sum that is cut off at those lags may come out negative.
 
 
 class Terms(NamedTuple):
@@ -57,13 +57,16 @@ class PanelProducts:
         y = leader.equation
 
         # Step 1: residualise the follower's score on its own past.
-        self._follower = Regressions(follower.bounded, x.with_levels, follower.weights(x.order))
+        settled = follower.weights(x.order)
+        self._follower = Regressions(follower.bounded, [*x.regressors, *x.level_terms], settled)
 
         # Step 2: residualise the leader's on its own past, and on the follower's present and past.
         # Where the follower is suspect, so is the leader: an outlier may have hit both.
-        trusted = ~follower.large & (follower.weights(x.order) > 0)
+        trusted = ~follower.large & (settled > 0)
         weights = trusted / leader.scale
         terms = [*replace(y, trend=x.trend or y.trend).terms, *x.waves]
+        if len(x.levels) > len(y.levels):
+            terms = [*terms, *x.level_terms]
         own_lags = lags(y.values, y.order)
         known = [x.values, *lags(x.values, max(highest_order(x.values, most_lags), x.order))]
         given = [*terms, *own_lags, *known[: 1 + x.order]]
@@ -75,16 +78,17 @@ class PanelProducts:
         self._dates = fit.weights > 0
         self._innovations = fit.resid * (fit.df_resid >= FEWEST_DF)[:, None]
         self.nobs = fit.nobs
-        self.ar = _not_explosive(fit.slopes()[:, len(exogenous) :])
+        ar = _not_explosive(fit.slopes()[:, len(exogenous) :])
+        level_ar = _with_unit_root(ar) if y.levels else ar
 
         # Step 3: prepare what the variance of a sum needs.
         leverage = np.sum(self._basis**2, axis=1)
         self._inflation = np.maximum(1 - leverage, EXPLAINED) ** -0.5
-        self._excess = [self._excess_autocorrelation(lag + 1) for lag in range(BARTLETT_LAGS)]
+        self._excess = self._excess_autocorrelations()
         self._scales = follower.scale / leader.scale
 
-        units = zip(self._innovations, self._dates, self._basis, self.ar, strict=True)
-        self._leaders: Sequence[Leader] = [Leader(*unit, ar, ar) for *unit, ar in units]
+        units = zip(self._innovations, self._dates, self._basis, level_ar, ar, strict=True)
+        self._leaders = [Leader(*unit, differenced=bool(y.levels)) for unit in units]
 
     def terms(self, predictor: Predictor) -> Terms:
         """Return each unit's products for one predictor."""
@@ -96,11 +100,9 @@ class PanelProducts:
         products = self._innovations * later_scores
         by_date = products * self._inflation
 
-        # Step 3: find how the autocorrelation of both factors changes the sum's variance.
-        variance_ratio = np.ones(len(products))
-        for lag, excess in enumerate(self._excess, 1):
-            variance_ratio += 2 * excess * _autocorrelation(later_scores, lag)
-        totals = products.sum(axis=1) / np.sqrt(np.maximum(variance_ratio, 0.25))
+        # Step 3: allow for the autocorrelation of both factors, by Bartlett's formula.
+        variance_ratio = 1 + 2 * np.sum(self._excess * _autocorrelations(later_scores), axis=1)
+        totals = products.sum(axis=1) / np.sqrt(np.maximum(variance_ratio, _LEAST_RATIO))
 
         # Step 4: give each date of each unit the same weight.
         size = _ratio(np.sqrt(squares(self._innovations) * squares(later_scores)), self.nobs)
@@ -120,23 +122,37 @@ class PanelProducts:
         source = Source(self._leaders, np.ascontiguousarray(values))
         return zero_filled(lagged(predictor.values(source), predictor.lag))
 
-    def _excess_autocorrelation(self, lag: int) -> Array:
-        """Return that of the innovations, less what the exogenous regressors would give alone.
+    def _excess_autocorrelations(self) -> Array:
+        """Return those of the innovations, less what the exogenous regressors would give alone.
 
         Random signs allow for the second. The leader's own lags undo it, as they whiten the rest.
+        The first is of order 1 / n, which one unit can't measure, so it is pooled over them all.
         """
-        trace = np.sum(self._basis[..., lag:] * self._basis[..., :-lag], axis=(1, 2))
-        expected = -_ratio(trace, self.nobs - rank(self._basis))
-        return _autocorrelation(self._innovations, lag) - expected
+        tested = self._innovations.any(axis=1)
+        df = (self.nobs - rank(self._basis))[:, None]
+        expected = -_ratio(_lagged_sums(self._basis).sum(axis=1), df)
+        pooled = np.sum(df * _autocorrelations(self._innovations), axis=0) / max(tested.sum(), 1)
+        return _ratio(pooled, df) - expected
 
 
-def _autocorrelation(values: Array, lag: int) -> Array:
-    return _ratio(np.einsum("it,it->i", values[:, lag:], values[:, :-lag]), squares(values))
+def _lagged_sums(rows: Array) -> Array:
+    """Return each row's sums of products with its first few lags, along the last axis."""
+    earlier = lag_view(rows, BARTLETT_LAGS)[..., 1:, :]
+    return np.asarray(np.einsum("...kt,...t->...k", earlier, rows))
+
+
+def _autocorrelations(values: Array) -> Array:
+    return _ratio(_lagged_sums(values), squares(values)[:, None])
 
 
 def _ratio(numerator: Array, denominator: Array) -> Array:
     """Divide, with 0 for a unit that has nothing."""
     return np.asarray(numerator / np.where(denominator > 0, denominator, np.inf))
+
+
+def _with_unit_root(ar: Array) -> Array:
+    """Return the coefficients that the levels have, if their changes have these."""
+    return np.diff(ar, prepend=-1.0, append=0.0)
 
 
 def _not_explosive(ar: Array) -> Array:
