@@ -29,6 +29,7 @@ PAGES = {
     "groups": "groups.md",
     "screen": "screen.md",
     "network": "network.md",
+    "panel": "panel.md",
     "qn": "methods/qn.md",
     "table": "tables.md",
 }

@@ -11,7 +11,7 @@ from corrtests.tests.panels import TROUBLES, error_correction, panel, rare_event
 
 SIZE = (3.0, 7.5)
 PWT = ROOT.parent / "shared" / "data" / "pwt_investment.csv"
-SHAPES = [(20, 40), (100, 25), (5, 200)]
+SHAPES = [(100, 25), (20, 40), (5, 200)]
 EACH_TROUBLE = {
     "None": (),
     **{name.capitalize(): (name,) for name in TROUBLES},
@@ -72,11 +72,14 @@ OTHER_NULLS = {
     "Gaps": _of_many(trouble=["gaps"]),
     "Both are rare 0/1 events": _of_many(rare_events),
     "Roots of 0.7 to 0.8": _of_many(roots=(0.7, 0.8)),
+    "x has the root 0.2, and y 0.7": _of_many(own_roots=(0.2, 0.7)),
+    "x has the root 1, and y 0.7": _of_many(own_roots=(1.0, 0.7)),
+    "x has the root 0.8, and y 1": _of_many(own_roots=(0.8, 1.0)),
     "Trends": _of_many(trend=0.15),
     "Half of the units are walks": _of_many(trouble=["walks"], cumulated=slice(50)),
     "x leads y, with slope 0.4": _of_many(feedback=0.4),
     "y closes 20% of the gap to x": _of_many(error_correction, back=0.2),
-    "1,000 units": partial(panel, units=1000, n=25, rho=0.7),
+    "500 units": partial(panel, units=500, n=25, rho=0.7),
     "12 dates": partial(panel, units=100, n=12, rho=0.7),
     "2 units of 40 dates": partial(panel, units=2, rho=0.7),
 }
@@ -90,13 +93,14 @@ OTHER_LEADS = {
     "Slope 0.2, and a factor": partial(panel, slope=0.2, trouble=["factor"]),
     "Slope 0.2, and all five": partial(panel, slope=0.2, trouble=TROUBLES),
     "Slope 0.13, roots of 0.85 to 0.95": partial(panel, slope=0.13, roots=(0.85, 0.95)),
+    "The same, with a correlation of 0.5": partial(panel, slope=0.13, roots=(0.85, 0.95), rho=0.5),
     "x closes 10% of the gap to y": partial(error_correction, speed=0.1),
-    "The same, with a correlation of 0.7": partial(error_correction, speed=0.1, rho=0.7),
+    "x closes 30%, with a correlation of 0.7": partial(error_correction, speed=0.3, rho=0.7),
 }
 
 
 def others(study):
-    """These have no targets. Run them with --draws 400."""
+    """These have no targets. Run them with --draws 300."""
     nulls = {name: study.row(("panel", name), _beside, each) for name, each in OTHER_NULLS.items()}
     for units, n in [(20, 40), (5, 200)]:
         name = f"Time effects and a factor, {units} by {n}"

@@ -16,6 +16,7 @@ from corrtests._cli.messages import UsageError, flag
 from corrtests._data.dates import is_stacked
 from corrtests._data.doubts import listed
 from corrtests._files.read import FREQUENCIES, LAYOUTS, read_series, read_table
+from corrtests._text import FOR_PANELS
 from corrtests._warnings import warn
 
 READING = {
@@ -116,7 +117,7 @@ def _from_one_file(
         shown = ", ".join(map(repr, table.columns[:20])) + ", ..." * (table.shape[1] > 20)
         raise ValueError(
             f"{file} has several columns of numbers. Pass a second file, or --column with two of "
-            f"{shown}."
+            f"{shown}. " + FOR_PANELS
         )
     if not table.index.is_unique:
         if options.pop("layout", None) == "as-is":

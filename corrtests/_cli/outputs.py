@@ -168,7 +168,7 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _csv(frame: pd.DataFrame) -> str:
     frame = _flat(frame)
-    for name in frame.select_dtypes(exclude=["number", "bool"]):
+    for name in frame.select_dtypes(include=["object", "string", "category"]):
         frame[name] = frame[name].map(escape.spreadsheet)
     return frame.to_csv(index=False, lineterminator="\n")
 

@@ -18,6 +18,8 @@ from corrtests._files.read import read_table
 from corrtests._models.panel.model import PanelCausality
 
 _BETWEEN = r"(?:, |[ _.:-])"  # What parts a variable's name from a unit's.
+_AS_IS: dict[str, Any] = {"layout": "as-is"}
+_LONG: dict[str, Any] = {"layout": "long"}
 
 
 def panel(args: Namespace) -> Analysis:
@@ -53,7 +55,7 @@ def _variables(args: Namespace, options: dict[str, Any], unit: str | None) -> li
     if len(args.files) == 2 and len(named) <= 2:
         return (2 * (named or [None]))[:2]
     if not named:
-        table = read_table(args.files[0], **options | {"layout": "as-is"})
+        table = read_table(args.files[0], **options | _AS_IS)
         numeric = [name for name in table.select_dtypes("number") if name != unit]
         if len(numeric) == 2:
             return numeric
@@ -79,7 +81,7 @@ def _read(file: str, variable: Any, unit: str | None, options: dict[str, Any]) -
     """
     if variable is None and unit is None:
         return read_table(file, **options)
-    rows = read_table(file, **options | {"layout": "as-is"})
+    rows = read_table(file, **options | _AS_IS)
     if unit is not None:
         if variable is None:
             raise UsageError("--unit needs the variables' columns too, as in --column X Y.")
@@ -88,7 +90,7 @@ def _read(file: str, variable: Any, unit: str | None, options: dict[str, Any]) -
         rows.index.name = date = rows.index.name or "date"
         return long_to_wide(rows, variable, unit, date).droplevel(0, axis=1)
     if variable in rows:
-        return read_table(file, **{"layout": "long"} | options | {"value": variable})
+        return read_table(file, **_LONG | options | {"value": variable})
 
     table = read_table(file, **options)
     own = re.escape(str(variable))

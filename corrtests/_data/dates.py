@@ -77,7 +77,7 @@ def to_calendar(index: Any, frequency: Any) -> pd.Index:
 def put_in_order(block: Block) -> bool:
     """Read the labels as dates if they are, and sort by them. Tell whether rows moved."""
     assert block.index is not None
-    index = block.index = _as_dates(block.index, block.title)
+    index = block.index = as_dates(block.index, block.title)
     if index.is_monotonic_increasing and (is_dated(index) or index.is_unique):
         return False
     if index.hasnans:
@@ -149,12 +149,12 @@ def is_many(repeats: int, rows: int) -> bool:
 def read_as_dates(index: pd.Index) -> bool:
     """Tell whether labels of text or objects spell dates."""
     try:
-        return is_dated(_as_dates(index, ""))
+        return is_dated(as_dates(index, ""))
     except (ValueError, TypeError):
         return False
 
 
-def _as_dates(index: pd.Index, title: str) -> pd.Index:
+def as_dates(index: pd.Index, title: str) -> pd.Index:
     """Return labels as dates, periods, durations or numbers: whatever has an order in time."""
     if is_dated(index) or (isinstance(index.dtype, np.dtype) and index.dtype.kind in "iufm"):
         return index
@@ -168,7 +168,7 @@ def _as_dates(index: pd.Index, title: str) -> pd.Index:
                 + ". "
                 + FOR_PANELS
             )
-        return _as_dates(index.get_level_values(varying[0]), title)
+        return as_dates(index.get_level_values(varying[0]), title)
     plain = pd.Index(index.tolist(), name=index.name, tupleize_cols=False)
     known = plain.dropna()
     if is_dated(plain) or plain.dtype.kind in "iufm":

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corrtests import _checks
-from corrtests._data import columns, dates, doubts, transforms
+from corrtests._data import columns, dates, doubts, join, transforms
 from corrtests._data.columns import Block
 from corrtests._data.table import Table
 from corrtests._records import saved
@@ -92,17 +92,19 @@ def align_panel(x: Any, y: Any, *, transform: str | None, match: str) -> PanelSa
     for column, fault in table.skipped.items():
         variable, unit = divmod(column, len(units))
         skipped.setdefault(units[unit], f"{names[variable]} " + fault)
-    complete = ~np.isnan(values).any(axis=0)
+    complete = np.asarray(~np.isnan(values).any(axis=0))
     in_a_row = np.count_nonzero(complete[:, 1:] & complete[:, :-1], axis=1)
     for unit in units[in_a_row < FEWEST_DATES - 1]:
         skipped.setdefault(unit, "too few consecutive dates have both variables")
     kept = ~units.isin(list(skipped))
     if kept.sum() < 2:
         raise _too_few_usable(skipped, table.index)
+    first, last = np.flatnonzero(~np.isnan(values[:, kept]).all(axis=(0, 1)))[[0, -1]]
+    inside = (first <= places) & (places <= last)
     return PanelSample(
-        values=values[:, kept],
-        index=table.index.copy(deep=True),
-        places=places,
+        values=values[:, kept, first : last + 1],
+        index=join.take(table.index, inside).copy(deep=True),
+        places=places[inside] - first,
         units=tuple(map(_plain, units[kept])),
         names=names,
         transform=transform,
@@ -199,7 +201,7 @@ def _unstacked(name: str, values: pd.Series, units: pd.Index, stamps: pd.Index) 
             f"{name!r} is not numeric: {reason}." + either(" Convert it with pd.to_numeric.")
         )
     column, unit_labels = pd.factorize(units)
-    row, date_labels = pd.factorize(stamps, sort=stamps.dtype.kind in "iuf")
+    row, date_labels = pd.factorize(stamps)
     labelled = (column >= 0) & (row >= 0)
     if (lost := ~labelled & ~np.isnan(block.values[:, 0])).any():
         raise ValueError(
@@ -215,7 +217,8 @@ def _unstacked(name: str, values: pd.Series, units: pd.Index, stamps: pd.Index) 
         )
     wide = np.full((len(date_labels), len(unit_labels)), np.nan)
     wide[row[labelled], column[labelled]] = block.values[labelled, 0]
-    return pd.DataFrame(wide, date_labels, pd.Index(unit_labels.tolist(), tupleize_cols=False))
+    unit_labels = pd.Index(unit_labels.tolist(), tupleize_cols=False)
+    return pd.DataFrame(wide, dates.as_dates(date_labels, name), unit_labels).sort_index()
 
 
 def _block(name: str, frame: pd.DataFrame) -> Block:

@@ -17,7 +17,7 @@ from corrtests._files.header import find_column, unnamed
 from corrtests._files.numbers import decimal_marks, parse_numbers
 from corrtests._files.panel import Panel, aliases, find_panel
 from corrtests._files.records import Records
-from corrtests._text import either, option, reason
+from corrtests._text import FOR_PANELS, either, option, reason
 from corrtests._typing import Array
 
 _CLOSING = (  # in order of preference
@@ -234,7 +234,8 @@ class Table:
         found = labels if column is None else aliases(records, self.panel, str(column))
         if len(found) != 1:
             asked = "" if column is None else f", and {len(found) or 'none'} go by {column!r}"
-            hint = " Then " + keyword("value") + " chooses among the columns of numbers."
+            hint = " Then " + keyword("value") + " chooses among the columns of numbers. "
+            hint += FOR_PANELS
             raise ReadError(
                 f"the table has a series for each {self._keys(self.panel)}{asked}. "
                 + one_of("column", found or labels)

@@ -203,7 +203,7 @@ def _column(res: Any) -> _Column:
         raise TypeError(
             "compare takes what fit() returned for a pair, two groups, one series or an ARMA "
             f"model; got {type(res).__name__}. Call fit() on a model, and to_frame() on a matrix, "
-            "a screen or a network."
+            "a screen, a network or a panel."
         )
     sample = res._sample
     names = [", ".join(sample.select(i).names) for i in range(len(sample.widths))]

@@ -16,7 +16,6 @@ from corrtests._typing import Array
 from corrtests._warnings import warn_of
 
 _FEW_COINCIDENCES = 15  # A count with a smaller mean is too skewed for the normal law.
-_STACKED = " But if the rows are those of units stacked one after another, don't. " + FOR_PANELS
 
 
 def tie_note(name: str, values: Array, scoring: Scoring) -> list[str]:
@@ -84,9 +83,7 @@ def raise_doubts(
     return notes
 
 
-def cycle_note(
-    series: Sequence[Array] | Array, removal: Removal, season: Season, advice: str = _STACKED
-) -> list[str]:
+def cycle_note(series: Sequence[Array] | Array, removal: Removal, season: Season) -> list[str]:
     """Say that series whose dates give no season share a cycle, which would pass for a link.
 
     Parameters
@@ -95,8 +92,6 @@ def cycle_note(
         As their models saw them.
     removal, season
         What was looked for, and the option.
-    advice
-        What else the cycle may be.
     """
     if not removal.automatic or removal.cycles or season is None:
         return []
@@ -106,8 +101,8 @@ def cycle_note(
         f"The series share a strong cycle of about {period} rows, and have no dates that would "
         "give it as their season. It can pass for a link. To remove it, pass "
         + option("season", period)
-        + "."
-        + advice
+        + ". But if the rows are those of units stacked one after another, they are no series. "
+        + FOR_PANELS
     ]
 
 

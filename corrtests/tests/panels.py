@@ -17,8 +17,8 @@ def panel(rng, units=20, n=40, slope=0.0, *, signs=False, rho=0.0, trouble=(), *
     `trouble` may hold `TROUBLES`: the units share innovations; all scales triple; one date is wild
     for all; the values are cumulated with a drift; the units start on different dates. It may also
     hold "skew", "garch", "spikes", "flags", "season" and "gaps". `more` may set the `lag`, the
-    range of the `roots`, a `second` AR coefficient, the `share` of units with the lead, a `trend`,
-    the `feedback` of x on y, and which units are `cumulated`.
+    range of the `roots` or the `own_roots` of x and y, a `second` AR coefficient, the `share` of
+    units with the lead, a `trend`, the `feedback` of x on y, and which units are `cumulated`.
     """
     shape = 2, n + BURN, units
     draws = 1 - rng.exponential(size=shape) if "skew" in trouble else rng.standard_normal(shape)
@@ -37,6 +37,8 @@ def panel(rng, units=20, n=40, slope=0.0, *, signs=False, rho=0.0, trouble=(), *
         both[1] = 1.0 * (both[1] > 1.5)
 
     roots = rng.uniform(*more.get("roots", (0.1, 0.8)), (2, units))
+    if "own_roots" in more:
+        roots[:] = np.reshape(more["own_roots"], (2, 1))
     slopes = slope * rng.choice([1, -1 if signs else 1], units)
     slopes[round(more.get("share", 1) * units) :] = 0
     lag = more.get("lag", 1)

@@ -317,11 +317,12 @@ def test_options_become_flags(python, shell):
         ("arma", ct.RobustARMA),
         ("screen", ct.LeadLagScreen),
         ("network", ct.LeadLagNetwork),
+        ("panel", ct.PanelCausality),
     ],
 )
 def test_each_keyword_is_a_flag_of_the_same_name(command, model):
     keywords = {*inspect.signature(model).parameters, *inspect.signature(model.fit).parameters}
-    keywords -= {"self", "x", "y", "endog", "data", "exog", "progress"}
+    keywords -= {"self", "x", "y", "endog", "data", "exog", "progress", "rng"}
     assert set(spellings.standard(map(flag, keywords))) <= set(parser._flags(command))
 
 

@@ -1,6 +1,6 @@
 """From an aligned panel to the tests of both directions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,21 +15,30 @@ from corrtests._models.leads import wording
 from corrtests._models.panel.inference import PanelLead
 from corrtests._models.panel.results import PanelCausalityResults
 from corrtests._pipeline.adjust import Removal, Season, removal_for
-from corrtests._pipeline.doubts import cycle_note
-from corrtests._stats.detectors.season import waves
+from corrtests._stats.detectors.season import FEWEST_SEASONS, season_test, waves
+from corrtests._stats.detectors.unit_root import DickeyFuller
 from corrtests._stats.lagged import zero_filled
 from corrtests._stats.leads.adaptive import AdaptiveTest
-from corrtests._stats.leads.predictors import IN_PANELS, OF_DIFFERENCED_PANELS, Level
+from corrtests._stats.leads.predictors import IN_PANELS, WITH_LEVEL, Level
 from corrtests._stats.panel.effects import cumulated_date_effects, date_effects
-from corrtests._stats.panel.equations import Equation, Scores, score_panel, typical_length
+from corrtests._stats.panel.equations import (
+    PERSISTENT,
+    Equation,
+    Scores,
+    score_panel,
+    typical_length,
+)
 from corrtests._stats.panel.pooling import DRAWS, pool, random_signs
 from corrtests._stats.panel.products import PanelProducts
+from corrtests._stats.panel.regressions import of_unit_size
 from corrtests._text import option
 from corrtests._typing import Array
 
 _MOST_LAGS = 4  # Of an equation. A season of up to 12 dates raises this to a season and a lag.
-_REACH = 12
+_REACH = 12  # Of single lags. `fitted_to` adapts it to the season and the length.
 _ROUNDING = 1e-9
+_USUAL_PERIODS = (4, 12)  # Of quarters and months that go by numbers.
+_SEASON_SIZE = 1e-4  # Years go by numbers too, and must not be told of a season.
 
 
 class _Variable(NamedTuple):
@@ -37,7 +46,7 @@ class _Variable(NamedTuple):
 
     values: Array
     """Less any time effects."""
-    unit: Array
+    sizes: Array
     """What each unit's values were divided by, before they were scored."""
     scores: Scores
 
@@ -59,31 +68,32 @@ def fit_panel(
     rows = sample.values.shape[-1]
     _checks.memory(f"A panel of {rows:,} dates", rows * DRAWS, "Pass fewer, or coarser ones.")
     frequency = frequency_of(sample.index)
+    length = min(map(typical_length, sample.values))
     period = frequency.period or 0
     most_lags = max(_MOST_LAGS, period + 1) if period <= 12 else _MOST_LAGS
 
     # Step 1: choose each variable's equation for the whole panel, and score its innovations.
     removal = removal_for(sample.index, season, automatic=True)
-    seasons = _waves(removal, sample)
-    x, y = (
-        (_without_dates(name, values, seasons, most_lags))
-        if time_effects
-        else _scored(values, seasons, most_lags)
-        for name, values in zip(sample.names, sample.values, strict=True)
-    )
+    seasons = _waves(removal, sample, length)
+    variables = []
+    for name, values in zip(sample.names, sample.values, strict=True):
+        if time_effects:
+            variables.append(_without_dates(name, values, seasons, most_lags))
+        else:
+            variables.append(_scored(values, seasons, most_lags))
+    x, y = variables
 
     # Step 2: in each direction, pool the products of the units.
-    length = min(map(typical_length, sample.values))
     test = AdaptiveTest(_REACH).fitted_to(length, frequency.period)
     signs = random_signs(rows, rng)
     leads = []
     for follower, leader in [(y, x), (x, y)]:
         products = PanelProducts(follower.scores, leader.scores, most_lags)
-        table = OF_DIFFERENCED_PANELS if leader.scores.equation.levels else IN_PANELS
-        predictors = replace(test, table=table).predictors
+        tries_level = leader.scores.equation.levels and not products.related
+        predictors = replace(test, table=WITH_LEVEL if tries_level else IN_PANELS).predictors
         pooled = pool(products, predictors, signs)
         best = predictors[pooled.best]
-        slopes = products.slopes(best) * follower.unit / leader.unit
+        slopes = products.slopes(best) * follower.sizes / leader.sizes
         lead = PanelLead(
             pvalue=pooled.pvalue,
             common=pooled.common,
@@ -93,6 +103,7 @@ def fit_panel(
             how=best.words(wording(frequency, persistent=type(best) is Level)),
             z=pooled.z,
             slopes=np.where(np.isnan(pooled.z), np.nan, slopes),
+            weak_if_slow=products.related and leader.scores.equation.root > PERSISTENT,
         )
         leads.append(lead)
     if any(np.isnan(lead.z).all() for lead in leads):
@@ -103,7 +114,9 @@ def fit_panel(
         )
 
     done = zip(sample.names, (_done(x.scores.equation), _done(y.scores.equation)), strict=True)
-    notes = [*_skipped_note(sample), *cycle_note([_mean(x), _mean(y)], removal, season, advice="")]
+    notes = _skipped_note(sample)
+    if season == "auto" and frequency.unit == "row":
+        notes += _season_note(variables)
     return PanelCausalityResults(
         _sample=replace(sample, values=np.array([x.values, y.values])),
         _time_effects=time_effects,
@@ -114,10 +127,12 @@ def fit_panel(
     )
 
 
-def _waves(removal: Removal, sample: PanelSample) -> dict[str, Array]:
-    """Return the waves of each season that the dates or the user name, by its words."""
+def _waves(removal: Removal, sample: PanelSample, length: int) -> dict[str, Array]:
+    """Return, by its words, the waves of each season that units of this length can show."""
     seasons = {}
     for cycle, *_ in removal.cycles:
+        if length < FEWEST_SEASONS * cycle.period and not cycle.certain:
+            continue
         phase = np.zeros(sample.values.shape[-1])
         phase[sample.places] = cycle.phase
         seasons[cycle.words] = waves(phase, cycle.period, cycle.harmonics)
@@ -126,10 +141,8 @@ def _waves(removal: Removal, sample: PanelSample) -> dict[str, Array]:
 
 def _scored(values: Array, seasons: Mapping[str, Array], most_lags: int) -> _Variable:
     """Bring each unit to a size of 1, and score the panel. The options are `score_panel`'s."""
-    centred = values - np.nanmedian(values, axis=1, keepdims=True)
-    unit = np.nanmax(np.abs(centred), axis=1)
-    unit[unit == 0] = 1.0
-    return _Variable(values, unit, score_panel(centred / unit[:, None], seasons, most_lags))
+    scaled, sizes = of_unit_size(values)
+    return _Variable(values, sizes, score_panel(scaled, seasons, most_lags))
 
 
 def _without_dates(
@@ -149,9 +162,22 @@ def _without_dates(
     return variable
 
 
-def _mean(variable: _Variable) -> Array:
-    """Return the mean over the units of a variable as it is modelled."""
-    return np.asarray(zero_filled(variable.scores.equation.values).mean(axis=0))
+def _season_note(variables: Sequence[_Variable]) -> list[str]:
+    """Say that the means of both variables over the units have a season, which no dates name."""
+    means = [zero_filled(each.scores.equation.values).mean(axis=0) for each in variables]
+    rows = np.arange(means[0].size)
+    regressions = [DickeyFuller(mean, np.ones(rows.size), 1) for mean in means]
+    pvalues = {
+        period: max(season_test(each, waves(rows, period, period)).pvalue for each in regressions)
+        for period in _USUAL_PERIODS
+    }
+    period = min(pvalues, key=pvalues.__getitem__)
+    if pvalues[period] > _SEASON_SIZE:
+        return []
+    return [
+        f"Both variables have a cycle of {period} rows, and no dates that would give it as their "
+        "season. It can pass for a lead. To allow for it, pass " + option("season", period) + "."
+    ]
 
 
 def _done(equation: Equation) -> str:

@@ -18,7 +18,7 @@ from corrtests._typing import Array
 _DIRECTIONS = pd.Index(ROWS[:2], name="direction")
 
 
-@saved("panel-lead", "pvalue common mixed sign lag how z slopes")
+@saved("panel-lead", "pvalue common mixed sign lag how z slopes weak_if_slow")
 @dataclass(frozen=True, eq=False)
 class PanelLead:
     """The test of one direction. Its p-values, `sign` and `z` are those of `Pooled`."""
@@ -33,6 +33,8 @@ class PanelLead:
     z: Array
     slopes: Array
     """Each unit's, on that predictor."""
+    weak_if_slow: bool
+    """Whether the leader is persistent and moves with the follower, which hides a slow lead."""
 
     def kind(self, alpha: float) -> str:
         """Call a lead common if the units' total shows it, and no evidence speaks against that."""
@@ -118,6 +120,10 @@ class Panel(Results):
             signs occur. ``kind`` is ``"none"`` without a lead, ``"common"`` if of those two only
             the first is small, and else ``"mixed"``.
 
+        References
+        ----------
+        Sims, C. A. (1972). Money, income, and causality.
+
         Examples
         --------
         >>> import numpy as np
@@ -160,6 +166,11 @@ class Panel(Results):
             The rows are ``"x->y"`` and ``"y->x"``. ``wbar`` is the mean Wald statistic of the
             ``units`` that are long enough. ``statistic`` is Z-tilde, with a two-sided ``pvalue``,
             and ``zbar`` its form for long units.
+
+        References
+        ----------
+        Dumitrescu, E.-I. and Hurlin, C. (2012). Testing for Granger non-causality in heterogeneous
+        panels.
 
         Examples
         --------

@@ -22,8 +22,9 @@ class PanelCausality:
     ----------
     x, y : DataFrame or Series
         Frames with dates down and a column for each unit, or Series indexed by unit and date.
-        They are matched by their labels, and may be ragged and have gaps. A unit that is constant,
-        or has fewer than 10 dates, is left out with a warning.
+        The dates are the second level, unless types or names show otherwise. The two are matched
+        by their labels, and may be ragged and have gaps. A unit that is constant, or has fewer
+        than 10 consecutive dates, is left out with a warning.
     transform : {None, "log", "diff", "log-return", "pct-change"}
         Applied to both variables, within each unit. Levels need no differencing.
     time_effects : bool

@@ -29,7 +29,7 @@ def plot_units(res: Panel, alpha: float, fig: Figure | None) -> Figure:
         if lead.pvalue < alpha:
             title = f"{leader} leads {follower}, {sign_words(lead, alpha).partition(' (')[0]}"
         ylabel = _draw(ax, res._sample.units, lead, alpha)
-        finish(ax, f"{title} (p-value {pvalue(lead.pvalue)})", "The unit's own z", ylabel, 3)
+        finish(ax, f"{title} (p={pvalue(lead.pvalue)})", "The unit's own z", ylabel, 3)
     return fig
 
 

@@ -35,6 +35,12 @@ def panel_summary(res: Panel, alpha: float) -> Summary:
         if lead.pvalue < alpha:
             answers.append(("Typical effect", _effect(leader, follower, lead, frequency)))
             answers.append(("Units", _carriers(res, lead, alpha)))
+        elif lead.weak_if_slow:
+            caution = (
+                f"a slow lead through the level of {leader}, as in error correction, is easily "
+                f"missed here: {leader} is persistent, and moves with {follower}."
+            )
+            answers.append(("Caution", caution))
 
     x, y = res._sample.names
     classical = res.classical

@@ -264,7 +264,8 @@ IN_PANELS: Table = (
     ("later innovations", 4, 0.05, 5),
     ("fading sum", 1, 0.04, 0.8),
 )
-OF_DIFFERENCED_PANELS: Table = (*IN_PANELS, ("level", 1, 0.4))
+WITH_LEVEL: Table = (*IN_PANELS, ("level", 1, 0.4))
+"""For a panel whose leader is differenced, where its level has no bias."""
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corrtests._stats.hypothesis import two_sided
-from corrtests._stats.panel.regressions import Regressions, lags, rank, squares
+from corrtests._stats.panel.regressions import Regressions, lags, of_unit_size, rank, squares
 from corrtests._typing import Array
 
 _FEWEST_DF = 5  # With fewer, an F statistic has no variance.
@@ -28,10 +28,12 @@ def dumitrescu_hurlin(follower: Array, leader: Array, order: int) -> MeanWald:
     Parameters
     ----------
     follower, leader
-        NaN is a gap. Each unit has the moments of its own length, as in their equation 33.
+        NaN is a gap. Each unit has the moments of its own length.
     order
         The number of lags.
     """
+    follower = of_unit_size(follower)[0]
+    leader = of_unit_size(leader)[0]
     own = [np.ones(follower.shape[1]), *lags(follower, order)]
     full = Regressions(follower, [*own, *lags(leader, order)], 1.0)
     restricted = Regressions(follower, own, full.weights)

@@ -17,8 +17,8 @@ LARGE = 3.5
 """In local scales. Scores are cut here, as a pair's are, and a value beyond it is suspect."""
 REVERSIONS = 6.0
 """Of n (1 - root). With fewer, a level is too like a walk to be a regressor of the leader."""
-ROOTS = (0.7, 0.95)
-"""The lowest and the highest limit that this may set for a root."""
+PERSISTENT = 0.7
+"""However short the units are, a root below this is not differenced."""
 CHANCE = 2.3
 """Over the root of their number: two standard errors of the robust scale of some normal values."""
 SCALE = ScaleRule(past_decay=0.96, prior_weights=(30.0, 0.05))
@@ -34,6 +34,8 @@ class Equation:
     values: Array
     """As modelled: differenced once for each of the `levels`."""
     levels: tuple[Array, ...] = ()
+    root: float = 0.0
+    """The median unit's, before any difference."""
     order: int = 1
     trend: bool = False
     seasons: tuple[str, ...] = ()
@@ -98,11 +100,14 @@ def score_panel(values: Array, seasons: Mapping[str, Array], most_lags: int) -> 
 
     # Step 2: difference for as long as the median unit has about a unit root.
     pilot = _scores(equation, 1.0)
-    near_one = np.clip(1 - REVERSIONS / typical_length(values), *ROOTS)
-    while len(equation.levels) < _MOST_DIFFERENCES and _median_root(pilot) > near_one:
+    near_one = max(1 - REVERSIONS / typical_length(values), PERSISTENT)
+    root = _median_root(pilot)
+    equation = replace(equation, root=float(np.clip(root, 0, 1)))
+    while len(equation.levels) < _MOST_DIFFERENCES and root > near_one:
         levels = (*equation.levels, equation.values)
         equation = replace(equation, values=changes(equation.values), levels=levels)
         pilot = _scores(equation, 1.0)
+        root = _median_root(pilot)
 
     # Step 3: add the lags that the panel needs, and then a trend.
     longest = replace(equation, order=highest_order(values, most_lags))

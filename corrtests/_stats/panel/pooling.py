@@ -35,7 +35,7 @@ class Pooled(NamedTuple):
     common: float
     """The same from the units' total alone, which leads of opposite signs leave at zero."""
     mixed: float
-    """Of no two units with opposite signs (after Gail and Simon 1985)."""
+    """Of no two units with opposite signs."""
     best: int
     """The position of the predictor with the strongest evidence."""
     z: Array

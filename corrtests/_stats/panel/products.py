@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._stats.lagged import lag_view, zero_filled
+from corrtests._stats.lagged import fading_sums, lag_view, zero_filled
 from corrtests._stats.leads.predictors import Predictor, Source
 from corrtests._stats.leads.roles import Leader
 from corrtests._stats.linear import EXPLAINED
@@ -27,8 +27,8 @@ from corrtests._stats.panel.regressions import (
 )
 from corrtests._typing import Array
 
-BARTLETT_LAGS = 4
-"""Fitting a short leader's own lags bends the autocorrelation of its innovations about so far."""
+BARTLETT_LAGS = (4, 16)
+"""The fewest and the most lags at which a fit is taken to bend the innovations' autocorrelation."""
 _LEAST_RATIO = 0.25  # A sum that is cut off at those lags may come out negative.
 
 
@@ -50,6 +50,12 @@ class PanelProducts:
         The two variables.
     most_lags
         Of the follower, in the leader's regression.
+
+    Attributes
+    ----------
+    related
+        Whether the follower's present or past helps to explain the leader. A leader's level then
+        holds the follower's innovations, and its slope has a bias (Stambaugh 1999).
     """
 
     def __init__(self, follower: Scores, leader: Scores, most_lags: int) -> None:
@@ -64,14 +70,8 @@ class PanelProducts:
         # Where the follower is suspect, so is the leader: an outlier may have hit both.
         trusted = ~follower.large & (settled > 0)
         weights = trusted / leader.scale
-        terms = [*replace(y, trend=x.trend or y.trend).terms, *x.waves]
-        if len(x.levels) > len(y.levels):
-            terms = [*terms, *x.level_terms]
+        exogenous, self.related = _exogenous(follower, leader, weights, most_lags)
         own_lags = lags(y.values, y.order)
-        known = [x.values, *lags(x.values, max(highest_order(x.values, most_lags), x.order))]
-        given = [*terms, *own_lags, *known[: 1 + x.order]]
-        feedback = Regressions(leader.bounded, [*terms, *own_lags, *known], weights)
-        exogenous = [*terms, *known[: 1 + x.order + feedback.needed(len(given))]]
         fit = Regressions(leader.bounded, [*exogenous, *own_lags], weights)
 
         self._basis = fit.basis[:, : len(exogenous)]
@@ -84,6 +84,7 @@ class PanelProducts:
         # Step 3: prepare what the variance of a sum needs.
         leverage = np.sum(self._basis**2, axis=1)
         self._inflation = np.maximum(1 - leverage, EXPLAINED) ** -0.5
+        self._reach = _bartlett_lags(max(x.root, y.root) if self.related else 0.0, self.nobs)
         self._excess = self._excess_autocorrelations()
         self._scales = follower.scale / leader.scale
 
@@ -101,7 +102,8 @@ class PanelProducts:
         by_date = products * self._inflation
 
         # Step 3: allow for the autocorrelation of both factors, by Bartlett's formula.
-        variance_ratio = 1 + 2 * np.sum(self._excess * _autocorrelations(later_scores), axis=1)
+        autocorrelations = _autocorrelations(later_scores, self._reach)
+        variance_ratio = 1 + 2 * np.sum(self._excess * autocorrelations, axis=1)
         totals = products.sum(axis=1) / np.sqrt(np.maximum(variance_ratio, _LEAST_RATIO))
 
         # Step 4: give each date of each unit the same weight.
@@ -130,19 +132,60 @@ class PanelProducts:
         """
         tested = self._innovations.any(axis=1)
         df = (self.nobs - rank(self._basis))[:, None]
-        expected = -_ratio(_lagged_sums(self._basis).sum(axis=1), df)
-        pooled = np.sum(df * _autocorrelations(self._innovations), axis=0) / max(tested.sum(), 1)
+        expected = -_ratio(_lagged_sums(self._basis, self._reach).sum(axis=1), df)
+        pooled = np.sum(df * _autocorrelations(self._innovations, self._reach), axis=0) / max(
+            tested.sum(), 1
+        )
         return _ratio(pooled, df) - expected
 
 
-def _lagged_sums(rows: Array) -> Array:
-    """Return each row's sums of products with its first few lags, along the last axis."""
-    earlier = lag_view(rows, BARTLETT_LAGS)[..., 1:, :]
+def _exogenous(
+    follower: Scores, leader: Scores, weights: Array, most_lags: int
+) -> tuple[list[Array], bool]:
+    """Return the leader's regressors beside its own lags, and whether the panel needs x's.
+
+    Parameters
+    ----------
+    follower, leader
+        The two variables.
+    weights
+        Those of the leader's dates.
+    most_lags
+        Of the follower.
+    """
+    x = follower.equation
+    y = leader.equation
+    terms = [*replace(y, trend=x.trend or y.trend).terms, *x.waves]
+    own = [*terms, *lags(y.values, y.order)]
+
+    # The follower's own regressors and its value give its innovation. More lags enter if it leads.
+    known = [x.values, *lags(x.values, max(highest_order(x.values, most_lags), x.order))]
+    fit = Regressions(leader.bounded, [*own, *known], weights)
+    count = 1 + x.order + fit.needed(len(own) + 1 + x.order)
+
+    # If x tells anything about y, x's older innovations linger in y's level. A slow regressor takes
+    # them out. It takes much of a slow lead too, so it enters only then.
+    related = fit.needed(len(own)) > 0
+    if not related:
+        return [*terms, *known[:count]], related
+    slow = x.level_terms or [fading_sums(zero_filled(lagged(follower.bounded, 1)), y.root)]
+    return [*terms, *known[:count], *slow], related
+
+
+def _bartlett_lags(root: float, nobs: Array) -> int:
+    """Return twice the memory of a regressor with this root, but at most a third of a unit."""
+    memory = 1 / max(1 - root, 1e-3)
+    return int(np.clip(min(2 * memory, np.median(nobs) / 3), *BARTLETT_LAGS))
+
+
+def _lagged_sums(rows: Array, reach: int) -> Array:
+    """Return each row's sums of products with its lags 1 to `reach`, along the last axis."""
+    earlier = lag_view(rows, reach)[..., 1:, :]
     return np.asarray(np.einsum("...kt,...t->...k", earlier, rows))
 
 
-def _autocorrelations(values: Array) -> Array:
-    return _ratio(_lagged_sums(values), squares(values)[:, None])
+def _autocorrelations(values: Array, reach: int) -> Array:
+    return _ratio(_lagged_sums(values, reach), squares(values)[:, None])
 
 
 def _ratio(numerator: Array, denominator: Array) -> Array:

@@ -99,6 +99,14 @@ class Regressions:
         return kept - given
 
 
+def of_unit_size(values: Array) -> tuple[Array, Array]:
+    """Return each unit less its median and over its largest size, and those sizes."""
+    centred = values - np.nanmedian(values, axis=1, keepdims=True)
+    sizes = np.nanmax(np.abs(centred), axis=1)
+    sizes[sizes == 0] = 1.0
+    return centred / sizes[:, None], sizes
+
+
 def residualise(values: Array, basis: Array) -> Array:
     """Return each unit's residuals on its own orthonormal rows."""
     coordinates = np.einsum("ikt,it->ik", basis, values)

@@ -32,6 +32,7 @@ MODELS = {
     "matrix": ct.CorrelationMatrix,
     "screen": ct.LeadLagScreen,
     "network": ct.LeadLagNetwork,
+    "panel": lambda d: ct.PanelCausality(d, d.iloc[:, [1, 2, 3, 0]].set_axis(d.columns, axis=1)),
 }
 
 

@@ -37,10 +37,13 @@ def examples():
     groups = ct.MultivariateIndependence(data[["a", "c"]], data[["b", "d"]])
     with warnings.catch_warnings(action="ignore", category=ct.DataWarning):
         screen = ct.LeadLagScreen(data.assign(flat=1.0), (1, 0)).fit(nlags=3)
+        lagged = data.shift().add(data[::-1].to_numpy()).assign(flat=1.0)
+        panel = ct.PanelCausality(lagged, data.assign(flat=1.0), time_effects=True).fit()
     walk = data["b"].cumsum()
     return {
         "long-run": ct.Cointegration(walk + data["a"], walk).fit(),
         "long-run-given": ct.Cointegration(2 * walk + data["c"], walk, slope=2).fit(),
+        "panel": panel,
         "pair-of-levels": ct.BivariateIndependence(walk + data["c"] / 2, walk).fit(),
         "arma": arma,
         "arma-seasonal": ct.RobustARMA(
@@ -73,6 +76,8 @@ def numbers(results):
         found["global"] = results.test_portmanteau(2, null="asymptotic").pvalue
     elif hasattr(results, "pvalue"):
         found["global"] = results.pvalue
+    if isinstance(results, ct.PanelCausalityResults):
+        found["classical"] = results.classical["statistic"]
     if isinstance(results, ct.CointegrationResults):
         found["slope"] = [results.slope, *results.conf_int(), results.half_life]
     if hasattr(results, "test_causality") and not hasattr(

@@ -103,6 +103,7 @@ def test_results_are_the_same_after_loading_and_unpickling(examples, path, kind)
         ("matrix", "plot"),
         ("screen", "plot"),
         ("network", "plot"),
+        ("panel", "plot"),
         ("groups-residual", "plot_lag_tests"),
     ],
 )
