@@ -38,7 +38,7 @@ def size(study):
     rows = {}
     for (units, n), rho, name in product(SHAPES, (0.0, 0.7), EACH_TROUBLE):
         design = partial(panel, units=units, n=n, rho=rho, trouble=EACH_TROUBLE[name])
-        key = "panel", units, n, rho, name
+        key = "panel size", units, n, rho, name
         quick = key[1:] == (20, 40, 0.7, "All five")
         row = study.row(key, _beside, design, {"corrtests": SIZE}, quick=quick)
         own = {f"{units} by {n}": row.get("corrtests"), f"D-H, {units} by {n}": row.get("D-H")}

@@ -93,8 +93,8 @@ def _tests(res: Panel, classical: pd.DataFrame) -> Table:
     header = [
         "",
         "any lead\np-value",
-        "common\np-value",
-        "mixed\np-value",
+        "common sign\np-value",
+        "both signs\np-value",
         "D-H\nZ-tilde",
         "D-H\np-value",
     ]

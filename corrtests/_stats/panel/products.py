@@ -27,7 +27,7 @@ from corrtests._stats.panel.regressions import (
 )
 from corrtests._typing import Array
 
-BARTLETT_LAGS = (4, 16)
+BARTLETT_LAGS = (5, 16)
 """The fewest and the most lags at which a fit is taken to bend the innovations' autocorrelation."""
 _LEAST_RATIO = 0.25  # A sum that is cut off at those lags may come out negative.
 
@@ -133,9 +133,8 @@ class PanelProducts:
         tested = self._innovations.any(axis=1)
         df = (self.nobs - rank(self._basis))[:, None]
         expected = -_ratio(_lagged_sums(self._basis, self._reach).sum(axis=1), df)
-        pooled = np.sum(df * _autocorrelations(self._innovations, self._reach), axis=0) / max(
-            tested.sum(), 1
-        )
+        observed = _autocorrelations(self._innovations, self._reach)
+        pooled = np.sum(df * observed, axis=0) / max(tested.sum(), 1)
         return _ratio(pooled, df) - expected
 
 
@@ -173,7 +172,7 @@ def _exogenous(
 
 
 def _bartlett_lags(root: float, nobs: Array) -> int:
-    """Return twice the memory of a regressor with this root, but at most a third of a unit."""
+    """Return twice the memory of a regressor with this root, or a third of a unit if less."""
     memory = 1 / max(1 - root, 1e-3)
     return int(np.clip(min(2 * memory, np.median(nobs) / 3), *BARTLETT_LAGS))
 

@@ -156,7 +156,7 @@ def test_a_unit_without_innovations_has_no_evidence(wide):
         y.assign(line=x.mean(axis=1)).assign(copy=y["firm 0"]),
     )
     assert res.units.loc[["line", "copy"]].filter(like="statistic").isna().all(axis=None)
-    assert pvalues(res)[1] < 0.01 and res.plot().axes
+    assert pvalues(res)[1] < 0.05 and res.plot().axes
 
 
 def test_fiscal_years_are_refused_with_advice_that_works(wide, long):

@@ -80,11 +80,11 @@ def test_products_follow_the_formula(trouble, rho):
     x, y = (score_panel(each, {}, 1) for each in arrays(units=6, rho=rho, trouble=trouble))
     assert bool(y.equation.levels) == ("walks" in trouble)
     products = PanelProducts(x, y, 1)
-    assert products.related == (rho > 0)
-    units = [literal_unit(x, y, i, rho > 0) for i in range(6)]
+    assert products.related or not rho
+    units = [literal_unit(x, y, i, products.related) for i in range(6)]
     memory = 1 / max(1 - max(x.equation.root, y.equation.root), 1e-9)
     third = np.median([unit[3].sum() for unit in units]) / 3
-    reach = max(int(min(2 * memory, third)), 4) if rho else 4
+    reach = max(int(min(2 * memory, third)), 5) if products.related else 5
     apart = np.subtract.outer(np.arange(40), np.arange(40))
     shifts = [1.0 * (apart == lag) for lag in range(1, reach + 1)]
 

@@ -109,7 +109,7 @@ def test_results_are_the_same_after_loading_and_unpickling(examples, path, kind)
 )
 def test_plots_are_the_same(examples, path, kind, method):
     def plot(results):
-        where = {"fig": Figure()} if kind == "arma" else {"ax": Figure().subplots()}
+        where = {"fig": Figure()} if kind in ("arma", "panel") else {"ax": Figure().subplots()}
         return list(drawn(getattr(results, method)(**where)))
 
     np.testing.assert_equal(plot(through(path, examples[kind])), plot(examples[kind]))
