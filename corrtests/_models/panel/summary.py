@@ -10,7 +10,7 @@ import pandas as pd
 from corrtests._data import dates, transforms
 from corrtests._data.frequency import Frequency, frequency_of
 from corrtests._models import comparison
-from corrtests._models.leads import closing_times, wording
+from corrtests._models.leads import closing_times
 from corrtests._models.panel.inference import Panel, PanelLead
 from corrtests._report.summary import Table, facts, make_summary, number, percent, pvalue
 from corrtests._stats.hypothesis import normal_critical
@@ -64,9 +64,13 @@ def sign_words(lead: PanelLead, alpha: float) -> str:
     return "with no common sign (the signs may be mixed, or few units may have it)"
 
 
+def _duration(frequency: Frequency, rows: int) -> str:
+    return frequency.spell(rows).replace("row", "period")
+
+
 def _effect(leader: str, follower: str, lead: PanelLead, frequency: Frequency) -> str:
     lower, median, upper = np.nanquantile(lead.slopes, [0.25, 0.5, 0.75])
-    later = wording(frequency, persistent=False).span(lead.lag).replace("lag", "period")
+    later = _duration(frequency, lead.lag)
     return (
         f"in the median unit, an innovation of 1 in {leader} adds {median:.2g} to {follower} "
         f"{later} later, given its own past. The middle half of the estimates run from "
@@ -128,7 +132,7 @@ def _settings(res: Panel, frequency: Frequency) -> list[tuple[str, str]]:
     if others := sample.skipped[_MOST_UNITS:]:
         where = either(", which are in res.skipped", ", which --json lists")
         rows.append(("Left out", f"{len(others):,} more" + where))
-    reach = wording(frequency, persistent=False).span(res._reach)
+    reach = _duration(frequency, res._reach)
     rows.append(("Looked at", f"leads of up to {reach}; p-values are from random signs by date"))
     return rows
 
