@@ -88,7 +88,7 @@ def test_units_of_measure_the_order_of_units_and_that_of_the_variables_change_no
 
 
 def test_the_seed_decides_the_draws():
-    model = ct.PanelCausality(*draw())
+    model = ct.PanelCausality(*draw(slope=0.2))
     assert model.fit().pvalue == model.fit(rng=0).pvalue != model.fit(rng=1).pvalue
 
 
