@@ -100,7 +100,7 @@ OTHER_LEADS = {
 
 
 def others(study):
-    """These have no targets. Run them with --draws 300."""
+    """These have no targets. Run them with --draws 200."""
     nulls = {name: study.row(("panel", name), _beside, each) for name, each in OTHER_NULLS.items()}
     for units, n in [(20, 40), (5, 200)]:
         name = f"Time effects and a factor, {units} by {n}"

@@ -22,6 +22,8 @@ from corrtests._typing import Array
 DRAWS = 999
 SHARES = (0.4, 0.6)
 """Of the size, for the total and for the squares. The squares also find a lead in a few units."""
+SHARES_IF_RELATED = (0.7, 0.3)
+"""The law of the squares is the less exact of the two, and the more so with a slow regressor."""
 _TAIL = 0.02  # Below this p-value the draws are too few, and an exponential tail takes over.
 _ROUNDING = 1e-6
 _LEAST_SKEWNESS = 0.1  # That of a chi-square with 800 degrees of freedom.
@@ -70,7 +72,8 @@ def pool(products: PanelProducts, predictors: Sequence[Predictor], signs: Array)
 
     # Step 2: combine them as a pair's predictors are combined, and refer the result to its draws.
     rough = _rough_pvalues(statistics)
-    weights = np.outer(SHARES, [predictor.weight for predictor in predictors])
+    shares = SHARES_IF_RELATED if products.related else SHARES
+    weights = np.outer(shares, [predictor.weight for predictor in predictors])
     pvalue = _combined(np.concatenate(rough), weights.ravel())
     common = _combined(rough[0], weights[0])
 

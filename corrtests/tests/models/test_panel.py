@@ -241,7 +241,7 @@ def test_a_season_without_dates_gets_advice_that_works():
 
 def test_the_plot_shows_each_units_statistic(wide):
     res = fit(*wide)
-    reverse, ax = res.plot().axes
+    reverse, ax = res.plot(alpha=0.02).axes
     expected = res.units["statistic_yx"].sort_values()
     np.testing.assert_allclose(ax.lines[-1].get_xdata(), expected)
     assert [tick.get_text() for tick in ax.get_yticklabels()] == list(expected.index)

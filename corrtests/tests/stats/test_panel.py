@@ -114,6 +114,8 @@ def test_products_follow_the_formula(trouble, rho):
 class Given:
     """Stands for the products of a panel."""
 
+    related = False
+
     def __init__(self, by_date):
         self.by_date = by_date
 
