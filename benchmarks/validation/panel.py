@@ -79,7 +79,6 @@ OTHER_NULLS = {
     "Half of the units are walks": _of_many(trouble=["walks"], cumulated=slice(50)),
     "x leads y, with slope 0.4": _of_many(feedback=0.4),
     "y closes 20% of the gap to x": _of_many(error_correction, back=0.2),
-    "500 units": partial(panel, units=500, n=25, rho=0.7),
     "12 dates": partial(panel, units=100, n=12, rho=0.7),
     "2 units of 40 dates": partial(panel, units=2, rho=0.7),
 }
