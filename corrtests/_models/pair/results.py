@@ -19,6 +19,8 @@ from corrtests._models.comparison import BesideClassical
 from corrtests._models.lead_plots import plot_leads
 from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair import set_aside
+from corrtests._models.pair.forecasting import Forecasting
+from corrtests._models.pair.granger import BesideGranger
 from corrtests._models.pair.long_run import long_run_of
 from corrtests._models.pair.set_aside import crowded
 from corrtests._models.pair.summary import pair_summary
@@ -43,7 +45,7 @@ if TYPE_CHECKING:
     "sample settings fits nlags orders trends doubts whitened done season nlags_given long_run",
 )
 @dataclass(frozen=True, eq=False, repr=False)
-class BivariateIndependenceResults(BesideClassical, WhenAndHowMuch):
+class BivariateIndependenceResults(BesideClassical, BesideGranger, WhenAndHowMuch, Forecasting):
     """What `BivariateIndependence.fit` returns. At lag k > 0, y leads x.
 
     Examples
