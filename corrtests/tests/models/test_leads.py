@@ -44,8 +44,8 @@ def test_a_slow_lead_is_found_through_the_level():
     res = ct.BivariateIndependence(*led(-0.1, root=0.97)).fit()
     assert res.test_causality().pvalue["y->x"] < 0.001
     assert "oil leads airlines, the opposite way, through its recent level" in text(res)
-    marked = res.plot_leads().axes[0].collections[-1].get_segments()[0]
-    assert np.ptp(marked[:, 0]) > 8
+    written = [each.get_text() for each in res.plot_leads().axes[0].texts]
+    assert written[written.index("clearest") - 1] == "slow: 1 to 29 months"
 
 
 def test_the_reach_follows_the_sample_the_frequency_and_the_user():
