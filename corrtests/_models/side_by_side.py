@@ -11,9 +11,12 @@ import pandas as pd
 from corrtests._data import dates
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.arma.summary import _digits
+from corrtests._models.columns import adjusted
 from corrtests._models.groups.residuals import Residual
 from corrtests._models.groups.results import MultivariateIndependenceResults
+from corrtests._models.lead_matrix import LeadMatrix, lead_matrix
 from corrtests._models.pair.results import BivariateIndependenceResults
+from corrtests._models.screen.table import LeadTable
 from corrtests._models.serial.results import SerialCorrelationResults
 from corrtests._report.summary import Table, make_summary, number, pvalue
 
@@ -24,9 +27,13 @@ _TITLE = "Results side by side"
 _LEGENDS = {
     "coef": "Coefficients have their standard errors in parentheses.",
     "statistic": "Test statistics have their p-values in brackets. Compare the p-values: the "
-    "statistics of different methods follow different laws.",
+    "statistics of different tests and methods follow different laws.",
     "lag": "A lead's lag is the one at which its evidence is strongest, however weak that is.",
+    "lags": "Granger's is the usual F test on the same data, with lags chosen by AIC. It is the "
+    "same for every method, and allows for neither outliers nor changing volatility.",
 }
+_LEAD = "{0} leads {1}"
+_ADJUST = "fdr_bh"  # The default of the screen.
 
 
 class _Column(NamedTuple):
@@ -37,6 +44,7 @@ class _Column(NamedTuple):
     tests: dict[str, dict[str, float]]
     settings: dict[str, str]
     nobs: int
+    is_pair: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,8 +68,9 @@ class Comparison:
         -------
         DataFrame
             Indexed by ``row`` and ``figure``. A test has a ``statistic`` and a ``pvalue``, and a
-            lead a ``lag`` too. A coefficient has ``coef``, ``std_err`` and ``pvalue``. The last
-            row has ``nobs``. What a result lacks is NaN.
+            lead a ``lag`` too, or in Granger's test the number of ``lags``. A coefficient has
+            ``coef``, ``std_err`` and ``pvalue``. The last row has ``nobs``. What a result lacks is
+            NaN.
 
         Examples
         --------
@@ -103,6 +112,51 @@ class Comparison:
         True
         """
         return self._summary([self._table()]).as_html()
+
+    def as_csv(self) -> str:
+        """Return the table as it is printed, with its legend, as CSV.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.SerialCorrelation(ct.simulate.innovations(200, rng=0)).fit()
+        >>> "Observations,200,200" in ct.compare([res, res.classical]).as_csv()
+        True
+        """
+        return self._summary([self._table()]).as_csv()
+
+    def to_table(self, show: str = "qvalue", *, stars: str | None = "qvalue") -> LeadMatrix:
+        """Return the leads of several pairs: leaders in the rows, followers in the columns.
+
+        Parameters
+        ----------
+        show : {"qvalue", "pvalue", "statistic", "lag"}
+            The figure of ``test_causality`` that fills the cells. The q-values are Benjamini and
+            Hochberg's, over both directions of all the pairs.
+        stars : {"qvalue", "pvalue", None}
+            What must be below 10%, 5% and 1% for one, two and three stars.
+
+        Returns
+        -------
+        LeadMatrix
+            With ``as_latex()``, ``as_html()``, ``as_csv()`` and ``to_frame()``. The cell of two
+            series that were not compared is empty.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> p = ct.datasets.markets()
+        >>> fits = [
+        ...     ct.BivariateIndependence(p[name], p["wti"], transform="log-return").fit()
+        ...     for name in ("sp500", "nasdaq")
+        ... ]
+        >>> list(ct.compare(fits).to_table("pvalue").to_frame())
+        ['sp500', 'wti', 'nasdaq']
+        """
+        pairs = _ordered_pairs(self._columns)
+        pairs["qvalue"] = adjusted(pairs["pvalue"].to_numpy(), _ADJUST)
+        names = list(pairs["leader"].unique())
+        return lead_matrix("Who leads whom", pairs, names, show, stars, _ADJUST)
 
     def _repr_html_(self) -> str:
         return self.as_html()
@@ -152,7 +206,8 @@ def compare(
     Returns
     -------
     Comparison
-        With ``to_frame()``, ``as_latex()`` and ``as_html()``. Each test has its defaults.
+        With ``to_frame()``, ``as_latex()``, ``as_html()`` and ``as_csv()``, and for pairs
+        ``to_table()``. Each test has its defaults, and a pair has Granger's test too.
 
     Examples
     --------
@@ -163,6 +218,8 @@ def compare(
     >>> (table.loc["x leads y", "pvalue"] < 0.001).to_dict()
     {'Robust': False, 'Classical': True}
     """
+    if isinstance(results, LeadTable):
+        results = [results]  # `_column` names the way out.
     if isinstance(results, str | pd.DataFrame) or not isinstance(results, Iterable):
         raise TypeError(
             f"results must be a list or a dict of results; got {type(results).__name__}. Write "
@@ -195,15 +252,20 @@ def _column(res: Any) -> _Column:
             tests |= {"I.i.d.": _test(others[0][2]), "ARCH": _test(others[-1][2])}
         settings = {"Method": res._settings.label, "Residuals of": res._model or ""}
     elif isinstance(res, BivariateIndependenceResults):
-        tests, settings = _relation(res, "{0} leads {1}"), {"Method": res._settings.label}
+        tests, settings = _relation(res, _LEAD) | _granger(res), {"Method": res._settings.label}
     elif isinstance(res, MultivariateIndependenceResults):
-        lead = "{0} leads {1}" if isinstance(res._method, Residual) else "{1} with past {0}"
+        lead = _LEAD if isinstance(res._method, Residual) else "{1} with past {0}"
         tests, settings = _relation(res, lead), {"Method": res._method.name}
+    elif isinstance(res, LeadTable):
+        raise TypeError(
+            "compare does not take a screen or a network. Call its to_table() for a table of "
+            "leaders by followers, or its to_frame() for a row for each pair."
+        )
     else:
         raise TypeError(
             "compare takes what fit() returned for a pair, two groups, one series or an ARMA "
-            f"model; got {type(res).__name__}. Call fit() on a model, and to_frame() on a matrix, "
-            "a screen, a network or a panel."
+            f"model; got {type(res).__name__}. Call fit() on a model, and to_frame() on a matrix "
+            "or a panel."
         )
     sample = res._sample
     names = [", ".join(sample.select(i).names) for i in range(len(sample.widths))]
@@ -215,7 +277,8 @@ def _column(res: Any) -> _Column:
     if dates.is_dated(sample.index):
         settings |= {"From": dates.show(sample.index[0]), "To": dates.show(sample.index[-1])}
     settings = {label: text for label, text in settings.items() if text}
-    return _Column(series, coefficients, tests, settings, res.nobs)
+    is_pair = isinstance(res, BivariateIndependenceResults)
+    return _Column(series, coefficients, tests, settings, res.nobs, is_pair)
 
 
 def _test(test: Any) -> dict[str, float]:
@@ -230,14 +293,50 @@ def _relation(res: Any, lead: str) -> dict[str, dict[str, float]]:
     }
 
 
+def _granger(res: BivariateIndependenceResults) -> dict[str, dict[str, float]]:
+    table = res.test_granger()
+    return {
+        "Granger: " + _LEAD.format(*roles): _test(test) | {"lags": table["lags"].iloc[0]}
+        for roles, test in zip(("xy", "yx"), table.itertuples(), strict=True)
+    }
+
+
+def _ordered_pairs(columns: Mapping[str, _Column]) -> pd.DataFrame:
+    """Return a row for each direction of each pair, with its leader, its follower and its test."""
+    rows = []
+    heads: dict[tuple[str, str], str] = {}
+    for head, column in columns.items():
+        if not column.is_pair:
+            raise ValueError(
+                f"to_table needs pairs, but result {head} is not of BivariateIndependence. Leave "
+                "it out, or print the comparison itself."
+            )
+        for roles in ("xy", "yx"):
+            leader, follower = (column.series[role] for role in roles)
+            if (leader, follower) in heads:
+                raise ValueError(
+                    f"Results {heads[leader, follower]} and {head} both test whether {leader!r} "
+                    f"leads {follower!r}, and a cell holds one test. Make a table for each method "
+                    "or sample, or give different series different names with .rename()."
+                )
+            heads[leader, follower] = head
+            test = column.tests[_LEAD.format(*roles)]
+            rows.append({"leader": leader, "follower": follower, **test})
+    return pd.DataFrame(rows)
+
+
 def _written(cell: Mapping[str, float]) -> list[str]:
     """Write a coefficient or a test on the lines that it takes."""
     if "coef" in cell:
         return [_digits(cell["coef"]), f"({_digits(cell['std_err']) or 'none'})"]
     if pd.isna(cell["pvalue"]):
         return ["no test"]
-    lag = [f"lag {cell['lag']}"] if "lag" in cell else []
-    return [number(cell["statistic"], 2), f"[{pvalue(cell['pvalue'])}]", *lag]
+    lines = [number(cell["statistic"], 2), f"[{pvalue(cell['pvalue'])}]"]
+    if "lag" in cell:
+        lines.append(f"lag {cell['lag']}")
+    if "lags" in cell:
+        lines.append(f"{cell['lags']} lag{'s' * int(cell['lags'] > 1)}")
+    return lines
 
 
 def _sortable(frame: pd.DataFrame) -> pd.DataFrame:

@@ -34,6 +34,8 @@ class LeadLagNetworkResults(LeadTable):
     <LeadLagNetworkResults: 4 series, ... of 12 ordered pairs with a q-value below 5%>
     """
 
+    _LEADS = "Who leads whom directly"
+
     # These three have a row for each follower and a column for each leader.
     _pairwise: Array
     _given: Array

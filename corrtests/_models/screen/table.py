@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from corrtests import _checks
 from corrtests._data.frequency import Frequency
 from corrtests._models import columns
 from corrtests._models.base import Results
+from corrtests._models.lead_matrix import LeadMatrix, lead_matrix
 from corrtests._models.leads import closing_times
 from corrtests._models.twin import Twinned
 from corrtests._report.summary import Table, facts, percent, pvalue
@@ -33,6 +35,9 @@ def qvalues(pvalues: Array, adjust: str) -> Array:
 @dataclass(frozen=True, eq=False, repr=False)
 class LeadTable(Twinned, Results):
     """The test of a lead for each ordered pair of some series."""
+
+    _LEADS: ClassVar[str] = "Who leads whom"
+    """The title of `to_table`."""
 
     _names: tuple[str, ...]
     # These five have a row for each follower and a column for each leader.
@@ -68,6 +73,32 @@ class LeadTable(Twinned, Results):
     def notes(self) -> tuple[str, ...]:
         """The doubts that were warned of, which the summary repeats."""
         return self._notes
+
+    def to_table(self, show: str = "qvalue", *, stars: str | None = "qvalue") -> LeadMatrix:
+        """Return a table for a paper: leaders in the rows, followers in the columns, and stars.
+
+        Parameters
+        ----------
+        show : {"qvalue", "pvalue", "statistic", "corr", "lag"}
+            The column of `to_frame` that fills the cells.
+        stars : {"qvalue", "pvalue", None}
+            What must be below 10%, 5% and 1% for one, two and three stars. Among many pairs,
+            chance alone gives stars to some p-values.
+
+        Returns
+        -------
+        LeadMatrix
+            With ``as_latex()``, ``as_html()``, ``as_csv()`` and ``to_frame()``.
+
+        Examples
+        --------
+        >>> import corrtests as ct
+        >>> res = ct.LeadLagScreen(ct.datasets.markets(), transform="log-return").fit()
+        >>> "Stars mark a q-value" in str(res.to_table("pvalue"))
+        True
+        """
+        title = f"{self._LEADS}{self._in_moment}"
+        return lead_matrix(title, self._frame(False), self._names, show, stars, self._adjust)
 
     @cached_property
     def _qvalue(self) -> Array:
