@@ -32,6 +32,7 @@ _KINDS = {
 _SMALLEST = 1e-300  # P-values are cut off here.
 _MOST_DECADES = 12  # On a longer axis, the line at alpha could not be told from the origin.
 _NAME_LENGTH = 18
+_LABEL_ROOM = 0.45  # As a share of the axis of p-values.
 _GREY, _PALE = "#B8B8B8", "#8FC1E0"
 
 
@@ -58,13 +59,13 @@ def plot_leads(found: Causality, alpha: float, frequency: Frequency, ax: Axes | 
     ax
         Where to draw, or None for a new figure.
     """
-    figure, ax = one_panel(ax, (7.0, 4.4))
+    figure, ax = one_panel(ax, (7.0, 4.6))
     directions = dict(zip(ROWS[:2], found.tests, strict=False))
 
     # The axis counts decades below 1, so stronger evidence is a longer bar.
     threshold = _decades(alpha)
     longest = max(_decades(direction.pvalue) for direction in directions.values())
-    ax.set_xlim(0, max(min(1.05 * longest, _MOST_DECADES), 2.5 * threshold, 3))
+    _set_axis(ax, max(min(1.05 * longest, _MOST_DECADES), 2.5 * threshold, 3))
 
     position = 0.0
     for row, direction in directions.items():
@@ -80,15 +81,24 @@ def plot_leads(found: Causality, alpha: float, frequency: Frequency, ax: Axes | 
             position += 1
         position += 1.2
 
-    ax.set_ylim(position - 1.2, -2)
-    ax.axvline(threshold, color=INK, linewidth=0.9, linestyle="--", zorder=0)
-    _write(ax, f"{percent(alpha)} level", threshold, -1.5)
-    ax.locator_params(axis="x", integer=True, nbins=5)
-    ax.xaxis.set_major_formatter(lambda decades, _: f"{10.0**-decades:g}")
-    ax.tick_params(axis="x", labelsize="small")
-    ax.set_yticks([])
+    ax.set_ylim(position - 1.4, -1.1)
+    level = label(f"{percent(alpha)} level: a lead passes it", 40)
+    ax.axvline(threshold, color=INK, linewidth=0.9, linestyle="--", zorder=0, label=level)
     finish(ax, "Is there a lead, and of what kind?", "p-value (longer is stronger)", "")
     return figure
+
+
+def _set_axis(ax: Axes, end: float) -> None:
+    """Show p-values from 1 down by `end` decades, and leave room for the labels on their left.
+
+    Labels that lay wholly outside the axes would narrow every panel above and below.
+    """
+    ticks = np.arange(0, np.floor(end) + 1, np.ceil(end / 4))
+    ax.set_xticks(ticks, [f"{10.0**-decades:g}" for decades in ticks], fontsize="small")
+    ax.set_yticks([])
+    ax.set_xlim(-_LABEL_ROOM * end, end)
+    ax.spines["left"].set_position(("data", 0))
+    ax.spines["bottom"].set_bounds(0, end)
 
 
 def _answer(direction: Direction, alpha: float) -> str:
@@ -194,10 +204,9 @@ def _draw(ax: Axes, bar: _Bar, position: float, alpha: float, heading: bool) -> 
     if length == end:  # It runs off the axis.
         ax.plot(end, position, marker=9, color=colour, clip_on=False)
     ax.text(
-        -0.02,
+        -0.02 * end,
         position,
         bar.label,
-        transform=ax.get_yaxis_transform(),
         ha="right",
         va="center",
         fontsize="small",
