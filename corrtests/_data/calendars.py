@@ -131,7 +131,7 @@ def _check_frequencies(first: _Calendar, second: _Calendar) -> None:
         raise ValueError(
             f"{fine.title} and {coarse.title} have different frequencies: "
             f"{_in_words(fine.spacing)} against {_in_words(coarse.spacing)}. Bring {fine.title} "
-            "to the lower frequency first" + _resample(match) + then + "."
+            "to the lower frequency first" + then + ". " + _resample(match)
         )
 
 
@@ -157,9 +157,16 @@ def _check_stamps(first: _Calendar, second: _Calendar) -> None:
 
 
 def _resample(match: str | None) -> str:
+    """Say how to aggregate. A last value is later than an average, so it would seem to lead it."""
     rule = f'"{_RULES[match]}"' if match in _RULES else "..."
-    return either(
-        f", for example with .resample({rule}).last() for prices or .sum(min_count=1) for returns"
+    return (
+        "Aggregate the faster series as the slower is measured, or a false lead can appear: "
+        + either(f".resample({rule}).mean()", "take its mean")
+        + " against an average or a flow such as GDP, and "
+        + either(".last()", "its last value")
+        + " against an end-of-period value. For returns, "
+        + either(".sum(min_count=1)", "their sum")
+        + " is like the last price."
     )
 
 
@@ -171,9 +178,8 @@ def _relabel(block: Block, frequency: Any, unit: str, need: str) -> None:
         raise ValueError(
             f"{block.title} has several values in one {unit}, but "
             + need
-            + ". Bring it to that frequency first"
+            + ". Bring it to that frequency first. "
             + _resample(unit)
-            + "."
         ) from None
 
 
