@@ -11,6 +11,7 @@ from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.matrix.model import CorrelationMatrix, CorrelationMatrixResults
 from corrtests._models.network.model import LeadLagNetwork
 from corrtests._models.network.results import LeadLagNetworkResults
+from corrtests._models.out_of_sample.results import OutOfSampleResults
 from corrtests._models.over_time.results import OverTimeResults
 from corrtests._models.pair.model import BivariateIndependence
 from corrtests._models.pair.results import BivariateIndependenceResults
@@ -59,6 +60,7 @@ __all__ = [
     "LeadLagScreenResults",
     "MultivariateIndependence",
     "MultivariateIndependenceResults",
+    "OutOfSampleResults",
     "OverTimeResults",
     "PanelCausality",
     "PanelCausalityResults",

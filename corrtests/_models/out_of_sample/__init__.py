@@ -1,0 +1,1 @@
+"""Whether a leader improves forecasts in real time."""
