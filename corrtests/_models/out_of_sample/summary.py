@@ -14,8 +14,8 @@ from corrtests._report.summary import Table, facts, make_summary, number
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
-_DOMINANT = 0.25  # Of the squared errors. Under normal errors no date of 50 has that, as a rule.
-_FEWEST_FOR_DOMINANT = 50
+_DOMINANT = 0.25  # Of the squared errors. Among 50 normal ones, that is 3.5 deviations.
+_FEWEST_FOR_DOMINANT = 50  # Among fewer, chance often gives one date that share.
 
 
 def out_of_sample_summary(found: TwoForecasts, alpha: float) -> Summary:

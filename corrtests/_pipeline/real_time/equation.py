@@ -10,6 +10,7 @@ from corrtests._pipeline.real_time.regression import (
     huber_weights,
     slopes_of,
 )
+from corrtests._pipeline.real_time.scales import after
 from corrtests._pipeline.real_time.series import Modelled
 from corrtests._stats.lagged import fading_sums, lag_view
 from corrtests._stats.selection import select
@@ -101,10 +102,10 @@ def fit_equation(
     # Step 1: choose the dates. Those with a spike among their regressors are left out, unless
     # that is most of them: even when clipped, spikes in two series would bias the slopes.
     weights = _weights_from(series, max(order, follower_lags))
-    spoiled = lag_view(series.spikes, order)[1:].any(axis=0)
+    spoiled = after(series.spikes, order)
     if follower is not None:
         weights = weights * follower.present[: weights.size]
-        spoiled |= lag_view(follower.spikes, follower_lags).any(axis=0)
+        spoiled |= follower.spikes | after(follower.spikes, follower_lags)
     if np.count_nonzero(weights * spoiled) < np.count_nonzero(weights) / 2:
         weights = weights * ~spoiled
 

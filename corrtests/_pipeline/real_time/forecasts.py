@@ -16,9 +16,9 @@ from corrtests._pipeline.real_time.regression import (
     recursive_fits,
     slopes_of,
 )
-from corrtests._pipeline.real_time.scales import extremes
+from corrtests._pipeline.real_time.scales import after, extremes
 from corrtests._pipeline.real_time.series import Given, Modelled, model_series
-from corrtests._stats.lagged import lag_view, zero_filled
+from corrtests._stats.lagged import zero_filled
 from corrtests._stats.leads.predictors import Predictor
 from corrtests._stats.linear import EXPLAINED, least_squares
 from corrtests._stats.selection import select
@@ -144,7 +144,7 @@ def _one_step(follower: Modelled, own: Equation, predictor: Array) -> Array:
     # dates that have it among their lags get none.
     last_weight = follower.weights[follower.weights > 0][-1]
     size = np.abs(zero_filled(own.resid)) * last_weight
-    after_spike = lag_view(size > BOUND, own.order)[1:].any(axis=0)
+    after_spike = after(size > BOUND, own.order)
     later = last_weight * huber_factor(size) * (follower.present & ~after_spike)
     weights = np.append(own.lowered, later[known:])
 
@@ -155,7 +155,7 @@ def _one_step(follower: Modelled, own: Equation, predictor: Array) -> Array:
 
     # Step 3: the leader adds the part of its predictor that those don't foresee. Just after an
     # extreme it adds nothing: that part and the forecast's error would both hold the outlier.
-    after_extreme = lag_view(extremes(own.resid, known), _AFTER_EXTREME)[1:].any(axis=0)
+    after_extreme = after(extremes(own.resid, known), _AFTER_EXTREME)
     added = np.where(after_extreme[known:], 0.0, predictor[known:] - foreseen)
     return np.array([without, without + added])
 

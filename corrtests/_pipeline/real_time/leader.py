@@ -7,7 +7,7 @@ import numpy as np
 
 from corrtests._pipeline.real_time.equation import Equation, ar_of, fit_equation, order_of
 from corrtests._pipeline.real_time.regression import BOUND
-from corrtests._pipeline.real_time.scales import extremes, past_scale
+from corrtests._pipeline.real_time.scales import after, extremes, past_scale
 from corrtests._pipeline.real_time.series import Modelled
 from corrtests._stats.lagged import lag_view, zero_filled
 from corrtests._stats.leads.predictors import IN_MEAN, Predictor, Source, from_table
@@ -57,7 +57,7 @@ def offer_of(
     # Step 2: drop those on and just after an extreme of the follower. Else a run of outliers in
     # both series would pass for a lead.
     extreme = extremes(own.resid, known)
-    usable = follower.present & ~lag_view(extreme, 1).any(axis=0)
+    usable = follower.present & ~extreme & ~after(extreme, 1)
     innovations = np.where(usable, innovations, np.nan)
     innovations[:follower_lags] = np.nan
 

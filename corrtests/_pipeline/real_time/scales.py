@@ -26,3 +26,8 @@ def past_scale(resid: Array, known: int) -> Array:
 def extremes(resid: Array, known: int) -> Array:
     """Mark the residuals that are far beyond their `past_scale`."""
     return np.asarray(np.abs(resid) > _EXTREME * past_scale(resid, known))
+
+
+def after(marks: Array, dates: int) -> Array:
+    """Mark so many `dates` after each of the `marks`."""
+    return np.asarray(lag_view(marks, dates)[1:].any(axis=0))

@@ -50,6 +50,7 @@ def examples():
             np.exp(seasonal / 9) + 2 * (np.arange(100) > 60), transform="log"
         ).fit(),
         "over-time": ct.BivariateIndependence(data["a"], data["b"]).fit().over_time(),
+        "out-of-sample": ct.BivariateIndependence(data["a"], data["b"]).fit().out_of_sample(),
         "bivariate": pair.fit(nlags=3),
         "serial": ct.SerialCorrelation(data["a"].to_numpy()).fit(nlags=3),
         "serial-fitted": ct.SerialCorrelation(pair.fit().x_results).fit(nlags=4),
