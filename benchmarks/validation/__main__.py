@@ -17,6 +17,7 @@ from benchmarks.validation import (
     over_time,
     panel,
     power,
+    sentences,
     shared,
     tails,
 )
@@ -24,7 +25,10 @@ from benchmarks.validation.cells import Study
 
 PARTS = {
     name: part
-    for module in (level, power, shared, groups, tails, over_time, long_run, network, panel)
+    for module in (
+        *(level, power, shared, groups, tails, over_time),
+        *(sentences, long_run, network, panel),
+    )
     for name, part in module.PARTS.items()
 }
 QUICK_DRAWS = 300

@@ -12,7 +12,9 @@ import corrtests as ct
 from benchmarks import designs
 from benchmarks.designs import BURN
 from benchmarks.validation.cells import fit
+from corrtests._models.pair.projection import response_figures
 from corrtests._stats.leads.predictors import FadingSum
+from corrtests.tests import known_answers
 
 LEVEL, COVERAGE = (3.0, 6.5), (92.0, 97.0)
 LINKS = {"Lead": "y->x", "Same date": "instantaneous"}
@@ -94,7 +96,21 @@ CONSTANT = {
         linked, lead=0.2, same=0.4, scale=[1, 3]
     ),
     "y is AR(1) with 0.9, and leads by its level": partial(linked, lead=0.15, same=0.5, ar=0.9),
+    "The volatility of y wanders, and x keeps its slopes": known_answers.volatile_leader,
 }
+
+
+def _flagged(x, y):
+    when = fit(x, y).over_time()
+    return {"Any time": when.pvalue, "Stability": when.stability.pvalue}
+
+
+def flags(study):
+    rows = {}
+    for rate, n in [(0.03, 240), (0.06, 240), (0.1, 240), (0.02, 600)]:
+        design = partial(known_answers.flag_follower, n=n, rate=rate)
+        rows[f"{rate:.0%}", n] = study.row(("flags", rate, n), _flagged, design, (0, 7.5))
+    study.write("over-time-flags", rows, ["Dates flagged", "n"])
 
 
 def _stabilities(x, y):
@@ -215,11 +231,32 @@ def response(study):
     study.write("response-coverage", rows, ["Design", "n"])
 
 
+def _covered_in_levels(design, x, y):
+    res, horizons = fit(x, y), [1, 4, 8, 12, 23]
+    truth = known_answers.true_response(design, horizons[-1])
+    found = {}
+    for label, results, wanted in [("Horizon", res, horizons), ("Classical,", res.classical, [12])]:
+        for h in wanted:
+            _, lower, upper = response_figures(results, "y->x", range(h, h + 1), 0.05)[0, :3]
+            found[f"{label} {h}"] = event(lower < truth[h] < upper)
+    return found
+
+
+def response_in_levels(study):
+    rows, bands = {}, {f"Horizon {h}": (91, 98) for h in (1, 4, 8, 12, 23)}
+    for name, design in known_answers.LEVELS.items():
+        test, draw = partial(_covered_in_levels, design), partial(known_answers.levels, design, 120)
+        rows[name] = study.row(("response in levels", name), test, draw, bands)
+    study.write("response-levels", rows)
+
+
 PARTS = {
     "over-time-power": power,
     "over-time-ends": ends,
     "over-time-stability": stability,
+    "over-time-flags": flags,
     "response": response,
+    "response-levels": response_in_levels,
     "over-time-level": partial(level, n=300),
     "over-time-level-long": partial(level, n=2500),
 }

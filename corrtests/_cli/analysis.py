@@ -32,6 +32,8 @@ class Analysis:
     plot: Callable[[], Figure]
     more: Sequence[Table] = ()
     """Tables to show after those of the summary."""
+    brief: Any = None
+    """A shorter summary, to print in place of those. A report is always in full."""
 
 
 def fit(model: Any, args: Namespace, *data: Any, **more: Any) -> Any:

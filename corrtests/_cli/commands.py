@@ -115,12 +115,15 @@ def _of_pair(res: Any, sources: Sequence[Source], args: Namespace) -> Analysis:
             ),
             "causality": res.test_causality().rename_axis("direction"),
             "lags": frame,
+            "granger": res.test_granger(),
         }
         tables |= by_moment
         return _headline(res) | {"controls": [s.name for s in sources[2:]], "tables": tables}
 
     plot = partial(res.plot, alpha=alpha)
-    return Analysis(res, sources, res.summary(alpha), frame, figures, plot, more)
+    is_brief = getattr(args, "brief", args.command == "demo")
+    brief = res.summary(alpha, brief=True) if is_brief else None
+    return Analysis(res, sources, res.summary(alpha), frame, figures, plot, more, brief)
 
 
 def _headline(res: Any) -> dict[str, Any]:

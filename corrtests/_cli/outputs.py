@@ -77,10 +77,11 @@ def deliver(
 
     ours = [reason(w.message) for w in caught if isinstance(w.message, CorrtestsWarning)]
     others = [str(w.message) for w in caught if not issubclass(w.category, CorrtestsWarning)]
-    notes = [escape.printable(for_flags(note)) for note in [*analysis.summary.given_notes, *ours]]
-    notes = list(dict.fromkeys(notes))
+    notes = _notes(analysis.summary, ours)
     tables = [*analysis.summary.parts, *analysis.more, *_sources(analysis)]
     summary = TableSummary(tables, notes)
+    if analysis.brief:
+        summary = TableSummary(analysis.brief.parts, _notes(analysis.brief, ours))
 
     if args.plot:
         _write(args.plot, images["plot"])
@@ -101,6 +102,12 @@ def deliver(
     tables = figures.pop("tables")
     whole = own | figures | {"notes": notes, "sources": sources, "tables": tables}
     return json.dumps(_plain(whole), indent=2, allow_nan=False), others
+
+
+def _notes(summary: Any, warned: Sequence[str]) -> list[str]:
+    """Return a summary's notes and the warnings in the shell's words, each once."""
+    notes = [*summary.given_notes, *warned]
+    return list(dict.fromkeys(escape.printable(for_flags(note)) for note in notes))
 
 
 def _same_file(path: Path, other: Path) -> bool:

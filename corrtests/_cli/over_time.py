@@ -11,6 +11,7 @@ from corrtests._cli.analysis import Analysis
 from corrtests._models.leads import ROWS
 from corrtests._models.over_time.summary import findings
 from corrtests._report.axes import sections
+from corrtests._report.summary import make_summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,4 +45,7 @@ def with_searches(analysis: Analysis, alpha: float) -> Analysis:
             when.plot(alpha=alpha, ax=ax)
         return figure
 
-    return replace(analysis, figures=figures, plot=plot, more=[*analysis.more, *more])
+    brief = analysis.brief
+    if brief:
+        brief = make_summary([*brief.parts, *more], brief.given_notes)
+    return replace(analysis, figures=figures, plot=plot, more=[*analysis.more, *more], brief=brief)

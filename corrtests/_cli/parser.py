@@ -76,6 +76,12 @@ _OUTPUT = {
     "csv": value("FILE", "write the main table; - prints it instead of the summary"),
     "save": value("FILE", "write the results, for corrtests.load"),
 }
+_BRIEF = {
+    "brief": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "print a summary that fits one screen, as demo does by default",
+    }
+}
 _ALL = "transform missing match psi tuning scores cov_type"
 _LEADS = f"{_ALL} control season"
 _TABLE = (
@@ -205,7 +211,7 @@ def _parser(command: str) -> _Parser:
             add("model", text, model, _FOR_EACH_SERIES)
         else:
             add("model", None, model)
-    add("output", None, _OUTPUT)
+    add("output", None, _outputs(command))
     if files:
         text = "All of these are found from the file where it settles them."
         if command in SEVERAL_SERIES:
@@ -213,6 +219,10 @@ def _parser(command: str) -> _Parser:
         add("reading", text, READING, READING)
     parser.set_defaults(alpha=0.05, json=False, report=None, plot=None, csv=None, save=None)
     return parser
+
+
+def _outputs(command: str) -> dict[str, Any]:
+    return _OUTPUT | (_BRIEF if command in ("demo", "pair") else {})
 
 
 def _check_count(parser: _Parser, args: argparse.Namespace) -> None:
@@ -238,7 +248,7 @@ def _unknown(word: str, command: str) -> str:
 def _flags(command: str) -> list[str]:
     _, files, methods, keywords, _ = _COMMANDS[command]
     method = ["method"] if methods else []
-    names = [*_OUTPUT, *method, *keywords.split(), *(READING if files else [])]
+    names = [*_outputs(command), *method, *keywords.split(), *(READING if files else [])]
     return [flag(name) for name in names]
 
 

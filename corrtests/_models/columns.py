@@ -85,6 +85,12 @@ def done_facts(done: dict[str, str]) -> list[tuple[str, str]]:
     return [("Adjusted", f"{', '.join(names)}: {words}") for words, names in alike.items() if words]
 
 
+def removals(facts: Sequence[tuple[str, str]]) -> list[str]:
+    """Return what `done_facts` say was removed, as in "a trend in x". Files keep only the words."""
+    parts = [text.rpartition(": removed ") for _, text in facts]
+    return [f"{done.partition('; ')[0]} in {names}" for names, found, done in parts if found]
+
+
 def answers(
     found: int, tested: int, what: tuple[str, str], claims: Sequence[str], adjust: str, alpha: float
 ) -> list[tuple[str, str]]:

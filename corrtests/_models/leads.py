@@ -156,11 +156,25 @@ class Causality(NamedTuple):
         return combined_test(name, null, float(sidak(min(pvalues), len(pvalues))))
 
     def conclusions(
-        self, headline: float, alpha: float, frequency: Frequency, nobs: int | None
+        self,
+        headline: float,
+        alpha: float,
+        frequency: Frequency,
+        nobs: int | None,
+        by_lag: pd.Series,
     ) -> list[tuple[str, str]]:
         """Return labelled answers: whether the two are related, who leads, and what could hide.
 
-        Without `nobs`, nothing is claimed of the power.
+        Parameters
+        ----------
+        headline, alpha
+            The p-value of any relation, and the size of the tests.
+        frequency
+            That of the dates.
+        nobs
+            Their number. Without it, nothing is claimed of the power.
+        by_lag
+            The adjusted p-values of the summary's table of lags, which no answer may contradict.
         """
         (x, y), (*directions, same) = self.names, self.tests
         reach = _spell(frequency, self.test.reach)
@@ -175,13 +189,25 @@ class Causality(NamedTuple):
             )
         elif headline < alpha and not any(passed):
             related += ", on all the lags together; no question below has enough evidence alone"
-        rows = [("Related", related)]
-        for label, claim, test in zip(
-            ("x -> y", "y -> x"), (f"{x} leads {y}", f"{y} leads {x}"), directions, strict=True
-        ):
-            rows.append(
-                (label, verdict(claim + within, test.pvalue, alpha, test.how(self.test, frequency)))
+        elif headline >= alpha and by_lag.min() < alpha:
+            related = (
+                f"unclear: a single lag passes {percent(alpha)}, but the test of any relation "
+                f"does not (p-value {pvalue(headline)})"
             )
+        rows = [("Related", related)]
+        questions = ("x -> y", f"{x} leads {y}", -1), ("y -> x", f"{y} leads {x}", 1)
+        for (label, claim, sign), test in zip(questions, directions, strict=True):
+            answer = verdict(claim + within, test.pvalue, alpha, test.how(self.test, frequency))
+            own = by_lag[sign * by_lag.index > 0]
+            if test.pvalue >= alpha and own.min() < alpha:
+                answer = (
+                    f"unclear whether {claim}: the test finds no lead (p-value "
+                    f"{pvalue(test.pvalue)}), but the correlation at "
+                    f"{wording(frequency, False).lag(abs(own.idxmin()))} passes by itself "
+                    f"(adjusted p-value {pvalue(own.min())}). Trust the test, which allows for "
+                    "the follower's own past, unless you chose that lag beforehand."
+                )
+            rows.append((label, answer))
         size = "" if np.isnan(same.corr) else f", with correlation {same.corr:.2f}"
         way = "in opposite ways" if same.pvalue < alpha and same.corr < 0 else "together"
         rows.append(("Same date", verdict(f"they move {way}", same.pvalue, alpha, size)))
@@ -212,17 +238,3 @@ class Causality(NamedTuple):
             f". A correlation of {first:.2f} at the first lag, or {last:.2f} at a late one, would "
             "be found four times in five."
         )
-
-    def beside(self, without: "Causality", controls: str, alpha: float) -> list[tuple[str, str]]:
-        """Say which leads the controls explain away, given the tests `without` them."""
-        (x, y), rows = self.names, []
-        claims = f"{x} seems to lead {y}", f"{y} seems to lead {x}", "the same dates seem related"
-        kinds = "lead", "lead", "link"
-        for claim, kind, given, plain in zip(claims, kinds, self.tests, without.tests, strict=True):
-            if plain.pvalue < alpha <= given.pvalue:
-                rows.append(
-                    f"Without them {claim} (p-value {pvalue(plain.pvalue)}): the controls explain "
-                    f"that {kind} away."
-                )
-        first = f"all this is given the past of {controls}, and on the same date the present too."
-        return [("Controls", " ".join([first, *rows]))]

@@ -118,6 +118,11 @@ class Settings:
         return "Method", f"{self.method}: {scorings}{eta}, {self.cov_type} variances"
 
     @property
+    def is_current_default(self) -> bool:
+        """Whether it is the default as it is now, and not as the files of release 0.2.0 have it."""
+        return bool(self.adaptive and self.adaptive.mean)
+
+    @property
     def adjusts(self) -> bool:
         """Whether what series share is removed unasked, and their equations are extended."""
         return self.adaptive is not None

@@ -1,12 +1,13 @@
 """The test of Granger (1969): least squares on the lags of both series, and an F test."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from corrtests._stats.hypothesis import chi2_sf
-from corrtests._stats.lagged import lag_view
+from corrtests._stats.lagged import date_blocks, lag_view
 from corrtests._stats.linear import inverse_root
 from corrtests._typing import Array
 
@@ -53,26 +54,35 @@ def granger_test(equation: Equation, lags: int, extra: int = 0) -> Granger:
     order = lags + extra
     own = _lags(equation.follower, order)
     leader = _lags(equation.leader, order)
-    untested = [*_held(equation, order), own[1:], leader[lags + 1 :]]
-    data = _complete([*untested, leader[1 : lags + 1], own[:1]], equation.weights)
-    outcome = data[:, -1]
+    controls = [_lags(each, order)[1:] for each in equation.controls]
+    untested = [_deterministic(equation), *controls, own[1:], leader[lags + 1 :]]
+    rows = [*untested, leader[1 : lags + 1], own[:1]]
 
-    # Step 2: fit by least squares.
-    if len(data) < data.shape[1]:
+    # Step 2: fit by least squares, without the regressors that earlier ones span.
+    triangle, nobs = _qr_factor(rows, equation.weights)
+    if nobs < triangle.shape[1]:
         return Granger()
-    basis, triangle = _orthogonalised(data[:, :-1], always=lags)
-    if not _independent(triangle)[-lags:].all():
+    kept = np.abs(triangle.diagonal()) > _COLLINEAR * np.linalg.norm(triangle, axis=0)
+    if not kept[-lags - 1 :].all():
         return Granger()
-    parts = basis.T @ outcome
-    resid = outcome - basis @ parts
-    df_resid = len(data) - basis.shape[1]
+    triangle = np.asarray(np.linalg.qr(triangle[:, kept], mode="r"))
+    df_resid = nobs - len(triangle) + 1
 
-    # Step 3: the F test, and its form with HC3 errors.
-    tested = parts[-lags:]
-    wald = tested @ tested / max(resid @ resid / df_resid, 1e-300)
-    leverage = np.minimum(np.einsum("ti,ti->t", basis, basis), 1 - 1e-9)
-    influence = basis[:, -lags:] * (resid / (1 - leverage))[:, None]
-    wald_hc3 = np.sum((tested @ inverse_root(influence.T @ influence)) ** 2)
+    # Step 3: the F test. The last column has the outcome's part along each orthonormal regressor.
+    tested = triangle[-lags - 1 : -1, -1] / abs(triangle[-1, -1])
+    wald = df_resid * (tested @ tested)
+
+    # Step 4: its form with HC3 errors.
+    orthonormalising = np.linalg.inv(triangle)
+    covariance = np.zeros((lags, lags))
+    for data in _complete(rows, equation.weights):
+        orthonormal = data[:, kept] @ orthonormalising
+        basis = orthonormal[:, :-1]
+        resid = orthonormal[:, -1]
+        leverage = np.minimum(np.einsum("ti,ti->t", basis, basis), 1 - 1e-9)
+        influence = basis[:, -lags:] * (resid / (1 - leverage))[:, None]
+        covariance += influence.T @ influence
+    wald_hc3 = np.sum((tested @ inverse_root(covariance)) ** 2)
     pvalue, pvalue_hc3 = special.fdtrc(lags, df_resid, np.array([wald, wald_hc3]) / lags)
     return Granger(wald / lags, pvalue, pvalue_hc3, float(chi2_sf(wald, lags)))
 
@@ -81,24 +91,25 @@ def order_by_aic(equation: Equation) -> int:
     """Return the order, from 1, at which the VAR of the two series has the least AIC."""
     # Step 1: put the regressors in the order of their lags, on the dates that every order has.
     series = np.vstack([equation.follower, equation.leader, equation.controls])
-    nobs = np.count_nonzero(~np.isnan(series).any(axis=0))
-    most = int(np.clip(nobs // (_DATES_PER_COEFFICIENT * len(series)), 1, _MOST_LAGS))
-    by_lag = np.array([_lags(each, most) for each in series]).swapaxes(0, 1)
+    complete = np.count_nonzero(~np.isnan(series).any(axis=0))
+    most = int(np.clip(complete // (_DATES_PER_COEFFICIENT * len(series)), 1, _MOST_LAGS))
+    lagged = [_lags(each, most) for each in series]
+    outcomes = [each[:1] for each in lagged[:2]]
     fixed = _deterministic(equation)
     for longest in range(most, 1, -1):  # Gaps can leave too few dates for a long order.
-        data = _complete([fixed, *by_lag[1 : longest + 1], by_lag[0, :2]], equation.weights)
-        if len(data) >= 2 * data.shape[1]:
+        by_lag = [each[lag : lag + 1] for lag in range(1, longest + 1) for each in lagged]
+        triangle, nobs = _qr_factor([fixed, *by_lag, *outcomes], equation.weights)
+        if nobs >= 2 * triangle.shape[1]:
             break
     else:
         return 1
 
-    # Step 2: one QR factor holds the residuals' products for every order.
-    triangle = np.linalg.qr(data, mode="r")
+    # Step 2: that one factor holds the residuals' products for every order.
     criteria = []
     for order in range(1, longest + 1):
         resid = triangle[len(fixed) + order * len(series) :, -2:]
         coefficients = 2 * order * len(series)
-        criteria.append(np.linalg.slogdet(resid.T @ resid)[1] + 2 * coefficients / len(data))
+        criteria.append(np.linalg.slogdet(resid.T @ resid)[1] + 2 * coefficients / nobs)
     return 1 + int(np.argmin(criteria))
 
 
@@ -114,26 +125,19 @@ def _deterministic(equation: Equation) -> Array:
     return np.vstack([np.ones(equation.follower.size), *terms])
 
 
-def _held(equation: Equation, order: int) -> list[Array]:
-    """Return the regressors that are neither series' lags."""
-    return [_deterministic(equation), *(_lags(each, order)[1:] for each in equation.controls)]
+def _complete(rows: Sequence[Array], weights: Array) -> Iterator[Array]:
+    """Yield the weighted rows as [date, column], in blocks of the dates that have every value."""
+    for dates in date_blocks(weights.size, sum(map(len, rows))):
+        block = np.vstack([each[:, dates] for each in rows]) * weights[dates]
+        yield block[:, ~np.isnan(block.sum(axis=0))].T
 
 
-def _complete(blocks: list[Array], weights: Array) -> Array:
-    """Return weighted rows as [date, column], on the dates on which all have a value."""
-    rows = np.vstack(blocks)
-    rows *= weights
-    return np.asarray(rows[:, (weights > 0) & ~np.isnan(rows).any(axis=0)].T)
-
-
-def _orthogonalised(design: Array, always: int) -> tuple[Array, Array]:
-    """Return the QR factors, without collinear columns other than the last `always`."""
-    basis, triangle = np.linalg.qr(design)
-    kept = _independent(triangle)
-    kept[-always:] = True
-    return (basis, triangle) if kept.all() else tuple(np.linalg.qr(design[:, kept]))
-
-
-def _independent(triangle: Array) -> Array:
-    """Mark the columns that the earlier ones don't span, given their QR factor."""
-    return np.asarray(np.abs(triangle.diagonal()) > _COLLINEAR * np.linalg.norm(triangle, axis=0))
+def _qr_factor(rows: Sequence[Array], weights: Array) -> tuple[Array, int]:
+    """Return the triangular factor of the `_complete` rows, and the number of their dates."""
+    triangle = np.empty((0, sum(map(len, rows))))
+    nobs = 0
+    for data in _complete(rows, weights):
+        nobs += len(data)
+        if len(data):
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, data]), mode="r"))
+    return triangle, nobs

@@ -18,6 +18,7 @@ from corrtests._cli.messages import flag, for_flags
 from corrtests._text import either, option
 
 PAIR = "pair a.csv b.csv --transform log-return"
+DIRECTIONS = ["x->y", "y->x"]
 
 
 @pytest.fixture(autouse=True)
@@ -54,8 +55,18 @@ def test_demo_prints_the_summary_without_matplotlib(prices):
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     res = ct.BivariateIndependence(prices["sp500"], prices["wti"], transform="log-return").fit()
-    tables = str(res.summary()).rpartition("=" * 80)[0]
-    assert done.stdout.startswith(tables) and "lower 5% tail" in done.stdout and not done.stderr
+    tables = str(res.summary(brief=True)).rpartition("=" * 80)[0]
+    assert done.stdout.startswith(tables) and done.stdout.count("\n") <= 30 and not done.stderr
+
+
+def test_brief_shortens_only_what_is_printed(run, as_json):
+    _, full, _ = run(PAIR)
+    _, brief, _ = run(f"{PAIR} --brief --over-time --report page.html")
+    assert "and tails" in full and "and tails" not in brief and "When did" in brief
+    assert "and tails" in Path("page.html").read_text("utf-8")
+    assert "lower 5% tail" in run("demo --no-brief")[1]
+    assert as_json(f"{PAIR} --brief") == as_json(PAIR)
+    assert [row["direction"] for row in as_json(PAIR)["tables"]["granger"]] == DIRECTIONS
 
 
 @pytest.mark.parametrize(

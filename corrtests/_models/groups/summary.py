@@ -9,6 +9,7 @@ import pandas as pd
 from corrtests._data.frequency import frequency_of
 from corrtests._models import comparison
 from corrtests._models import lags as lag_tools
+from corrtests._models.controls import Tested, controls_row
 from corrtests._models.groups.methods import ROLES
 from corrtests._models.groups.residuals import Residual
 from corrtests._models.leads import closing_times
@@ -31,7 +32,9 @@ def groups_summary(res: Any, alpha: float) -> Summary:
     notes = [*res.notes, *found.notes]
     residual = isinstance(res._method, Residual)
     frequency, controls = frequency_of(res._sample.index), res._sample.controls
-    answers, columns = found.conclusions(res.pvalue, alpha, frequency, res.nobs), {"": res}
+    lags = res.to_frame()
+    answers = found.conclusions(res.pvalue, alpha, frequency, res.nobs, lags["pvalue_adj"])
+    columns = {"": res}
     leads = ["x leads y", "y leads x"]
     if residual:
         notes += closing_times(frequency, found.found_lags(alpha))
@@ -42,7 +45,8 @@ def groups_summary(res: Any, alpha: float) -> Summary:
         leads, notes = meant, notes + [_NOT_A_LEAD] * bool(found.found_lags(alpha))
     if controls:
         columns = {"controls": res, "no controls": res._without_controls}
-        answers += found.beside(res._without_controls._leads, ", ".join(controls.names), alpha)
+        given, without = (Tested(each._leads, each._method.scored) for each in columns.values())
+        answers.append(controls_row(given, without, ", ".join(controls.names), alpha))
     joint = f"Portmanteau, {lag_tools.span(lag_tools.in_direction(res._joint_lags, 'both'))}"
     headline = "Any lag" if residual else joint
     tests = {f"{headline} (headline)": [each._headline for each in columns.values()]}
@@ -63,7 +67,7 @@ def groups_summary(res: Any, alpha: float) -> Summary:
     tables = [
         comparison.conclusions("Are the groups x and y related?", answers, alpha),
         comparison.tests_table("Tests of no correlation", list(columns), tests),
-        _significant_lags(res.to_frame(), alpha),
+        _significant_lags(lags, alpha),
         _clearest_pairs(res.test_pairs()),
         facts("Sample and settings", settings),
     ]

@@ -75,8 +75,10 @@ class Searches(Results):
     def _link(self) -> Link:
         if self._same_date:
             x, y = self._sides
-            return same_date_link(x.same, y.same, min(x.fitted, y.fitted))
-        return lead_link(*self._roles, self._test, self._rule.alike, self._rule.first_lag)
+            link = same_date_link(x.same, y.same, min(x.fitted, y.fitted))
+        else:
+            link = lead_link(*self._roles, self._test, self._rule.alike, self._rule.first_lag)
+        return link.allowing_for_rare_events() if self._pair._settings.is_current_default else link
 
     def _search(self, sizes: Array | None = None) -> Scan:
         return Scan(self._link, self._rule, self._pair._settings.constants, sizes)
@@ -111,29 +113,41 @@ class Searches(Results):
     def _slope_sizes(self) -> list[Array]:
         """Return the sizes of the products under a constant slope, where that is another null.
 
-        That takes a clear link, and a clear shift in the ratio of the volatilities where the
-        correlation moves (Forbes and Rigobon 2002). On the same date, either may be the source.
+        That takes a clear link (Forbes and Rigobon 2002). A published method also asks for a clear
+        shift in the volatilities. On the same date, either series may be the source.
         """
-        link, scan, clear = self._link, self._contrasts, self._pair._settings.constants.clear_t
-        k, j = scan.best()
-        corr = link.corr(k, slice(None))
-        if corr**2 * scan.size < clear**2:
+        link = self._link
+        corr = link.corr(self._contrasts.best()[0], slice(None))
+        if corr**2 * link.rows.size < self._pair._settings.constants.clear_t**2:
             return []
+        if not (self._pair._settings.is_current_default or self._volatility_shifts):
+            return []
+        return [self._ratios * link.predictors**2] + [
+            link.score**2 / self._ratios
+        ] * self._same_date
+
+    @cached_property
+    def _ratios(self) -> Array:
+        """The leader's scale at each predictor's lag, over the follower's."""
+        link = self._link
         follower, leader = (
             each.scorer.standardise(each.model.resid, not self._same_date)[1]
             for each in self._sides
         )
-        follower = follower[link.rows]
-        logs, inside = (
-            np.log(link.lagged(leader, k) / follower),
-            slice(scan.starts[j], scan.stops[j]),
-        )
-        count = inside.stop - inside.start
-        variance = self._rule.ratio_variance * (1 - corr**2) * (1 / count - 1 / scan.size)
-        if (logs[inside].mean() - logs.mean()) ** 2 < clear**2 * variance:
-            return []
-        ratios = np.array([link.lagged(leader, i) / follower for i in range(link.lags.size)])
-        return [ratios * link.predictors**2] + [link.score**2 / ratios] * self._same_date
+        lagged = np.array([link.lagged(leader, k) for k in range(link.lags.size)])
+        return np.asarray(lagged / follower[link.rows])
+
+    @cached_property
+    def _volatility_shifts(self) -> bool:
+        """Whether the ratio of the volatilities clearly shifts where the correlation moves."""
+        scan = self._contrasts
+        k, j = scan.best()
+        logs = np.log(self._ratios[k])
+        inside = logs[scan.starts[j] : scan.stops[j]]
+        corr = self._link.corr(k, slice(None))
+        variance = self._rule.ratio_variance * (1 - corr**2) * (1 / inside.size - 1 / scan.size)
+        clear = self._pair._settings.constants.clear_t
+        return bool((inside.mean() - logs.mean()) ** 2 >= clear**2 * variance)
 
     @cached_property
     def _dated(self) -> dict[float, list[spans.Episode]]:

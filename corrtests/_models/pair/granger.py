@@ -99,7 +99,7 @@ class BesideGranger(PairTests):
                 option("lags", lags) + f" is too many for the sample: Granger's test allows at "
                 f"most {most}. Ask for fewer lags."
             )
-        _checks.memory(f"Granger's test at {lags:,} lags", 3 * series * lags * equation.weights.size)
+        _checks.work(f"Granger's test at {lags:,} lags", 8.0 * (series * lags) ** 2 * self.nobs)
         return self._granger_at(int(lags))
 
 

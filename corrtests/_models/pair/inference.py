@@ -19,6 +19,7 @@ from corrtests._models.causality import choose_test, find_leads
 from corrtests._models.leads import ROWS, Causality, Direction
 from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair.evidence import Whereabouts
+from corrtests._models.pair.long_run import long_run_of
 from corrtests._pipeline.adjust import Season
 from corrtests._pipeline.moments import MEAN, SQUARES, Moment
 from corrtests._pipeline.roles import mean_roles
@@ -51,7 +52,7 @@ class PairTests(Results):
     _season: Season = None
     _nlags_given: bool = False
     _long_run: CointegrationResults | Literal["pending"] | None = None
-    """Only the summary of two persistent series needs it, so it is fitted on first use."""
+    """Only the summary and the response of two persistent series need it, so it is fitted late."""
 
     @cached_property
     def nobs(self) -> int:
@@ -82,6 +83,12 @@ class PairTests(Results):
             for each in self._scored
         )
         return Correlogram.of(x, y, self._settings.variances, eta)
+
+    @cached_property
+    def _cointegration(self) -> CointegrationResults | None:
+        if self._long_run == "pending":
+            return long_run_of(self._sample, self._season)
+        return self._long_run
 
     def _lead_test(self, lags: int | None = None, kernel: str | None = None) -> LeadTest:
         nlags = self.nlags, self._nlags_given

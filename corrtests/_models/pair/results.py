@@ -17,13 +17,11 @@ from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.columns import done_facts
 from corrtests._models.comparison import BesideClassical
 from corrtests._models.lead_plots import plot_leads
-from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.pair import set_aside
 from corrtests._models.pair.forecasting import Forecasting
 from corrtests._models.pair.granger import BesideGranger
-from corrtests._models.pair.long_run import long_run_of
 from corrtests._models.pair.set_aside import crowded
-from corrtests._models.pair.summary import pair_summary
+from corrtests._models.pair.summary import brief_summary, pair_summary
 from corrtests._models.pair.when import WhenAndHowMuch
 from corrtests._pipeline import doubts
 from corrtests._pipeline.adjust import Season, removal_for
@@ -67,12 +65,6 @@ class BivariateIndependenceResults(BesideClassical, BesideGranger, WhenAndHowMuc
     @cached_property
     def _without_controls(self) -> BivariateIndependenceResults:
         return replace(self, _whitened=self._whitened[:2])
-
-    @cached_property
-    def _cointegration(self) -> CointegrationResults | None:
-        if self._long_run == "pending":
-            return long_run_of(self._sample, self._season)
-        return self._long_run
 
     def _finished(self) -> BivariateIndependenceResults:
         return replace(self, _long_run=self._cointegration)
@@ -139,13 +131,16 @@ class BivariateIndependenceResults(BesideClassical, BesideGranger, WhenAndHowMuc
         table = self.test_lags()
         return table.assign(meaning=[lag_tools.meaning(k, self._sample.names) for k in table.index])
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Summarise the sample, the models and the tests, beside the classical ones.
+    def summary(self, alpha: float = 0.05, *, brief: bool = False) -> Summary:
+        """Summarise the sample, the models and the tests, beside the classical ones and Granger's.
 
         Parameters
         ----------
         alpha : float
             The level of the conclusions in words.
+        brief : bool
+            Keep to one screen: the conclusions, the p-values of both directions beside Granger's,
+            what was done to the data, and any doubts.
 
         Examples
         --------
@@ -155,7 +150,8 @@ class BivariateIndependenceResults(BesideClassical, BesideGranger, WhenAndHowMuc
         >>> "sp500 and wti are related" in str(res.summary())
         True
         """
-        return pair_summary(self, _checks.level(alpha))
+        summarise = brief_summary if _checks.flag("brief", brief) else pair_summary
+        return summarise(self, _checks.level(alpha))
 
     def plot_ccf(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
         """Plot the cross-correlations and the bands of `test_lags`, beside the classical ones.
@@ -197,9 +193,10 @@ class BivariateIndependenceResults(BesideClassical, BesideGranger, WhenAndHowMuc
         return lag_plots.lag_tests(self._beside("test_lags", alpha), alpha, self._sample.names, ax)
 
     def plot_leads(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
-        """Plot the evidence behind `test_causality`: a bar for each lag, and a line for each sum.
+        """Plot whether `test_causality` finds a lead, and of what kind.
 
-        A line spans the lags that a slow lead draws on. What the test found is marked.
+        A thick bar shows each direction's p-value, and has colour if it passes the line at `alpha`.
+        The thin bars divide that p-value by each kind of lead's share of the evidence.
 
         Parameters
         ----------

@@ -1,4 +1,4 @@
-"""The summary of a pair."""
+"""The summary of a pair, in full or in brief."""
 
 from __future__ import annotations
 
@@ -10,47 +10,156 @@ from corrtests._data.frequency import frequency_of
 from corrtests._models import comparison
 from corrtests._models import lags as lag_tools
 from corrtests._models.arma.results import RobustARMAResults
+from corrtests._models.controls import Tested, controls_row
 from corrtests._models.leads import closing_times
 from corrtests._models.pair import set_aside
 from corrtests._models.pair.long_run import long_run_rows
-from corrtests._models.pair.response import size_rows
-from corrtests._report.summary import facts, make_summary
+from corrtests._models.pair.reasons import granger_notes
+from corrtests._models.pair.size import size_rows
+from corrtests._report.summary import Table, facts, make_summary, number, pvalue
 from corrtests._text import option
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 _SEASONS = 52  # The longest season of weekly data.
+_GRANGER_PVALUES = {"pvalue": "F", "pvalue_hc3": "HC3", "pvalue_toda_yamamoto": "Toda-Yamamoto"}
 
 
 def pair_summary(res: Any, alpha: float) -> Summary:
-    """Summarise a `BivariateIndependenceResults`."""
-    names, frequency = res._sample.names, frequency_of(res._sample.index)
-    (x, y), methods, controls = names, res._methods, res._sample.controls
-    usable = None if res._crowded else res.nobs
-    answers = res._leads.conclusions(res.pvalue, alpha, frequency, usable)
+    """Summarise a `BivariateIndependenceResults`. New tables go last: programs index them."""
+    names = res._sample.names
+    by_lag = res._beside("test_lags", alpha)
+    models = "; ".join(map(_model, names, res._fits))
+    settings = [*_done_to_the_data(res), ("Models", models), res._settings.fact()]
+    tables = [
+        _conclusions(res, _answers(res, alpha), alpha),
+        _tests_table(res),
+        comparison.significant_lags(by_lag, alpha, lambda lag: lag_tools.meaning(lag, names)),
+        facts("Sample and settings", settings),
+        _granger_table(res),
+    ]
+    notes = _notes(res, alpha)
+    if res._settings.adaptive is None:
+        notes += res._portmanteau()[1]
+    notes += comparison.disagreement(_tests(res, res._methods), res._settings.label, alpha)
+    return make_summary(tables, [*notes, _laws(res)])
+
+
+def brief_summary(res: Any, alpha: float) -> Summary:
+    """Keep to the conclusions, the p-values beside Granger's, the data, and the doubts."""
+    answers = [*_answers(res, alpha, brief=True), *_done_to_the_data(res, brief=True)]
+    tables = [_conclusions(res, answers, alpha), _pvalues_table(res)]
+    return make_summary(tables, _notes(res, alpha))
+
+
+def _conclusions(res: Any, answers: list[tuple[str, str]], alpha: float) -> Table:
+    x, y = res._sample.names
+    return comparison.conclusions(f"Are {x} and {y} related?", answers, alpha)
+
+
+def _answers(res: Any, alpha: float, brief: bool = False) -> list[tuple[str, str]]:
+    """Answer in words. In `brief`, the power of the test is left out."""
+    frequency = frequency_of(res._sample.index)
+    nobs = None if res._crowded or brief else res.nobs
+    by_lag = res.test_lags()["pvalue_adj"]
+    answers = res._leads.conclusions(res.pvalue, alpha, frequency, nobs, by_lag)
     shocks = [row for each in res._whereabouts.values() for row in each.shock_rows(alpha)]
     answers[3:3] = [*size_rows(res, alpha), *shocks]
-    answers += long_run_rows(res._cointegration, alpha)
-    columns = dict(methods)
-    if controls:
-        columns = {res._settings.label: res, "no controls": res._without_controls} | methods
-        answers += res._leads.beside(res._without_controls._leads, ", ".join(controls.names), alpha)
-    rows = {"Any lag (headline)": lambda each: each._headline}
-    notes = [*res.notes, *res._leads.notes]
+    answers += long_run_rows(res._cointegration, res._leads, alpha)
+    if controls := res._sample.controls:
+        given, without = (
+            Tested(each._leads, [[side] for side in each._scored])
+            for each in (res, res._without_controls)
+        )
+        answers.append(controls_row(given, without, ", ".join(controls.names), alpha))
+    return answers
+
+
+def _tests(res: Any, columns: dict[str, Any]) -> dict[str, list[Any]]:
+    """Return the test of each of these results, by the label of its row."""
+    x, y = res._sample.names
+    tests = {"Any lag (headline)": [each._headline for each in columns.values()]}
     if res._settings.adaptive is None:
         lags = lag_tools.span(lag_tools.in_direction(res.nlags, "both"))
-        rows[f"Portmanteau, {lags}"] = lambda each: each._portmanteau()[0]
-        notes += res._portmanteau()[1]
-    rows |= {
-        label: lambda each, i=i: each._leads.tests[i]
-        for i, label in [(2, "Same date"), (0, f"{x} leads {y}"), (1, f"{y} leads {x}")]
-    }
-    tests = {label: [take(each) for each in columns.values()] for label, take in rows.items()}
-    compared = {label: [take(each) for each in methods.values()] for label, take in rows.items()}
-    notes += comparison.disagreement(compared, res._settings.label, alpha)
-    notes += closing_times(frequency, res._leads.found_lags(alpha))
-    notes += set_aside.note(names, res._scored, alpha)
+        tests[f"Portmanteau, {lags}"] = [each._portmanteau()[0] for each in columns.values()]
+    for i, label in [(2, "Same date"), (0, f"{x} leads {y}"), (1, f"{y} leads {x}")]:
+        tests[label] = [each._leads.tests[i] for each in columns.values()]
+    return tests
+
+
+def _tests_table(res: Any) -> Table:
+    columns = res._methods
+    if res._sample.controls:
+        columns = {res._settings.label: res, "no controls": res._without_controls} | columns
+    return comparison.tests_table("Tests of no correlation", list(columns), _tests(res, columns))
+
+
+def _laws(res: Any) -> str:
+    """Say how to read statistics that follow different laws."""
+    kernel = "headline is Hong's (1996) kernel test, a standard normal statistic"
+    if res._settings.adaptive:
+        return (
+            f"The {res._settings.label} statistics are chi-square(1). The classical {kernel}, and "
+            "its leads are weighted sums over the lags. Compare the p-values."
+        )
+    law = res._headline.distribution
+    return f"The headline is Hong's (1996) kernel test, with the {law} law. Compare the p-values."
+
+
+def _granger_cells(res: Any) -> tuple[list[str], list[list[str]]]:
+    """Return the heads of Granger's p-values, and their cells in each direction."""
+    table = res._granger.filter(items=_GRANGER_PVALUES)
+    cells = [[pvalue(each) or "no test" for each in row] for row in table.to_numpy()]
+    return [_GRANGER_PVALUES[name] for name in table], cells
+
+
+def _granger_lags(res: Any) -> str:
+    lags = int(res._granger["lags"].iloc[0])
+    return f"{lags} lag{'s' * (lags > 1)} by AIC"
+
+
+def _granger_table(res: Any) -> Table:
+    x, y = res._sample.names
+    heads, cells = _granger_cells(res)
+    labels = f"{x} leads {y}", f"{y} leads {x}"
+    rows = [
+        [label, number(statistic, 2), *own]
+        for label, statistic, own in zip(labels, res._granger["statistic"], cells, strict=True)
+    ]
+    header = ["", "F\nstatistic", *(f"{head}\np-value" for head in heads)]
+    return Table(f"Granger's test on the data as passed, with {_granger_lags(res)}", header, rows)
+
+
+def _pvalues_table(res: Any) -> Table:
+    x, y = res._sample.names
+    heads, cells = _granger_cells(res)
+    labels = f"{x} leads {y}", f"{y} leads {x}"
+    rows = [
+        [label, pvalue(test.pvalue) or "no test", *own]
+        for label, test, own in zip(labels, res._leads.tests, cells, strict=False)
+    ]
+    header = ["", res._settings.label, f"Granger {heads[0]}", *heads[1:]]
+    return Table(f"P-values, beside Granger's test with {_granger_lags(res)}", header, rows)
+
+
+def _done_to_the_data(res: Any, brief: bool = False) -> list[tuple[str, str]]:
+    """Describe the sample, and what was done to it. In `brief`, lost rows are only counted."""
+    sample = res._sample
+    rows = dict(sample.facts())
+    rows["Sample"] += f"; {res.nobs:,} tested"
+    if brief and sample.transform:
+        rows["Sample"] += f"; {rows.pop('Transform')}"
+    if brief and len(sample.lost) > 1:
+        rows["Rows lost"] = f"{sum(count for _, count in sample.lost):,}"
+    return [*rows.items(), *set_aside.fact(sample.names, res._scored), *res._done]
+
+
+def _notes(res: Any, alpha: float) -> list[str]:
+    """Return the doubts about the conclusions."""
+    notes = [*res.notes, *res._leads.notes, *granger_notes(res, alpha)]
+    notes += closing_times(frequency_of(res._sample.index), res._leads.found_lags(alpha))
+    notes += set_aside.note(res._sample.names, res._scored, alpha)
     first, second = res._correlogram.leftover_autocorrelations(min(_SEASONS, res.nobs // 4))
     if np.count_nonzero(first * second) > 1:
         notes.append(
@@ -61,19 +170,7 @@ def pair_summary(res: Any, alpha: float) -> Summary:
             + option("season")
             + "."
         )
-    span = res._sample.facts()
-    span[0] = span[0][0], f"{span[0][1]}; {res.nobs:,} tested"
-    span += set_aside.fact(names, res._scored)
-    models = "; ".join(map(_model, names, res._fits))
-    tables = [
-        comparison.conclusions(f"Are {x} and {y} related?", answers, alpha),
-        comparison.tests_table("Tests of no correlation", list(columns), tests),
-        comparison.significant_lags(
-            res._beside("test_lags", alpha), alpha, lambda lag: lag_tools.meaning(lag, names)
-        ),
-        facts("Sample and settings", [*span, *res._done, ("Models", models), res._settings.fact()]),
-    ]
-    return make_summary(tables, notes)
+    return notes
 
 
 def _model(name: str, results: RobustARMAResults) -> str:

@@ -61,12 +61,18 @@ class WhenAndHowMuch(PairTests):
         return search_over_time(self, direction, window, rng)
 
     def response(
-        self, direction: str = "y->x", horizon: int | None = None, *, alpha: float = 0.05
+        self,
+        direction: str = "y->x",
+        horizon: int | None = None,
+        *,
+        alpha: float = 0.05,
+        impact: bool = False,
     ) -> pd.DataFrame:
         """Estimate the follower's move at each horizon after a surprise of 1 in the leader.
 
-        The surprise is what both pasts, the follower's value on the same date and the controls
-        don't explain. Each horizon has a regression of its own: a local projection.
+        The surprise is what both pasts and the controls don't explain. By default the follower is
+        held fixed on its date, so the effect is that of the lead alone. Each horizon has a
+        regression of its own: a local projection.
 
         Parameters
         ----------
@@ -77,11 +83,14 @@ class WhenAndHowMuch(PairTests):
             `test_causality` tries.
         alpha : float
             The intervals cover with probability ``1 - alpha``, each by itself.
+        impact : bool
+            Start at horizon 0, and let the follower move on that date. This is the total effect,
+            which credits the leader with all that the two share on one date.
 
         Returns
         -------
         DataFrame
-            By horizon from 1: ``effect``, ``lower`` and ``upper``, and their running sum
+            By horizon: ``effect``, ``lower`` and ``upper``, and their running sum
             ``cumulative``, ``cumulative_lower`` and ``cumulative_upper``. A horizon that gaps
             leave too few dates for is NaN. ``attrs["units"]`` says what is measured.
 
@@ -94,7 +103,8 @@ class WhenAndHowMuch(PairTests):
 
         References
         ----------
-        Jordà (2005); Montiel Olea and Plagborg-Møller (2021).
+        Jordà (2005); Montiel Olea and Plagborg-Møller (2021); Piger and Stockwell (2023); Herbst
+        and Johannsen (2024).
 
         Examples
         --------
@@ -105,7 +115,7 @@ class WhenAndHowMuch(PairTests):
         >>> table["effect"].abs().round(1).tolist()
         [0.0, 0.5, 0.0]
         """
-        return response_table(self, direction, horizon, alpha)
+        return response_table(self, direction, horizon, alpha, impact)
 
     def plot_response(
         self,
@@ -113,13 +123,16 @@ class WhenAndHowMuch(PairTests):
         horizon: int | None = None,
         *,
         alpha: float = 0.05,
+        impact: bool = False,
         ax: Axes | None = None,
     ) -> Figure:
-        """Plot `response`: the effect at each horizon and its running sum, with their intervals.
+        """Plot `response`: the effect at each horizon, with its interval.
+
+        The running sum is drawn too, unless the follower is a level, which holds its own moves.
 
         Parameters
         ----------
-        direction, horizon, alpha
+        direction, horizon, alpha, impact
             As in `response`.
         ax : Axes, optional
             Where to draw.
@@ -131,4 +144,5 @@ class WhenAndHowMuch(PairTests):
         >>> res = ct.BivariateIndependence(p["sp500"], p["wti"], transform="log-return").fit()
         >>> res.plot_response("x->y", 10).savefig("response.png")
         """
-        return plot_response(self, direction, horizon, alpha, ax)
+        table = response_table(self, direction, horizon, alpha, impact)
+        return plot_response(self, table, direction, alpha, ax)

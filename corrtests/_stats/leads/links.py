@@ -13,6 +13,9 @@ from corrtests._text import option
 from corrtests._typing import Array
 
 _COPIES = 8  # The arrays of every predictor and date that a search holds at its peak.
+_USUAL_KURTOSIS = (
+    9.0  # The bounded scores of heavy tails have less, and a flag on 8% of dates more.
+)
 _FEWER = "Fit with a smaller " + option("nlags") + "."
 
 
@@ -32,6 +35,14 @@ class Link(NamedTuple):
     """The leader's on every date of the sample, and NaN in gaps."""
     fitted: int
     """The regressors that were taken out of both factors."""
+    rarity: float = 0.0
+    """From 0 to 1: how far the score is made of rare events, so that its squares on a few dates
+    say nothing of its variance there."""
+
+    def allowing_for_rare_events(self) -> "Link":
+        """Return the link with the `rarity` that its score's kurtosis shows."""
+        kurtosis = max(float(np.mean(self.score**4)), _USUAL_KURTOSIS)
+        return self._replace(rarity=1 - _USUAL_KURTOSIS / kurtosis)
 
     def corr(self, k: int, dates: slice) -> float:
         """Return the correlation with predictor k on some of the tested dates."""

@@ -29,6 +29,10 @@ class Projection(NamedTuple):
     resistant: bool
     observed: Array | None = None
     """The dates that have an outcome. With them, even one without `trust` can be a response."""
+    origin: Array | None = None
+    """If the outcome has a unit root: its level, from which its later change is measured."""
+    rival: Array | None = None
+    """Other rows that may be the right ones. What they would change widens the errors."""
 
 
 def project(problem: Projection, horizons: Iterable[int], constants: Constants) -> Array:
@@ -42,19 +46,23 @@ def project(problem: Projection, horizons: Iterable[int], constants: Constants) 
     problem
         The outcome and the regressors.
     horizons
-        The dates ahead, from 1 on.
+        The dates ahead. At 0 the outcome must not be among the regressors.
     constants
         Those of the robust fit.
     """
-    running_sum = 0.0
+    rival = None if problem.rival is None else problem._replace(rows=problem.rival)
+    running_sum = running_doubt = 0.0
     running_influence = np.zeros(problem.outcome.size)
     figures = []
     for horizon in horizons:
         effect, influence = _at(problem, horizon, constants)
+        doubt = np.nan_to_num(_at(rival, horizon, constants)[0] - effect) if rival else 0.0
         running_sum += effect
-        running_influence[:-horizon] += influence
-        error = np.linalg.norm(influence)
-        figures.append((effect, error, running_sum, np.linalg.norm(running_influence)))
+        running_doubt += doubt
+        running_influence[: influence.size] += influence
+        error = np.hypot(np.linalg.norm(influence), doubt)
+        running_error = np.hypot(np.linalg.norm(running_influence), running_doubt)
+        figures.append((effect, error, running_sum, running_error))
     return np.array(figures).T
 
 
@@ -69,9 +77,11 @@ def _at(problem: Projection, horizon: int, constants: Constants) -> tuple[float,
         The dates ahead.
     """
     # Step 1: line each date's regressors up with the later outcome.
-    weights = np.sqrt(problem.weights[:-horizon])
-    rows = problem.rows[:, :-horizon] * weights
-    outcome = problem.outcome[horizon:] * weights
+    dates = slice(problem.outcome.size - horizon)
+    weights = np.sqrt(problem.weights[dates])
+    rows = problem.rows[:, dates] * weights
+    origin = 0.0 if problem.origin is None else problem.origin[dates]
+    outcome = (problem.outcome[horizon:] - origin) * weights
     trust = problem.trust[horizon:]
     used = (trust > 0) & (weights > 0)
     if np.count_nonzero(used) < constants.dates_per_lag * len(rows):
@@ -103,4 +113,11 @@ def _at(problem: Projection, horizon: int, constants: Constants) -> tuple[float,
     white = root.T @ rows
     leverage = np.minimum(trust * np.einsum("it,it->t", white, white), 1 - 1e-9)
     resid = trust * (outcome - coefs @ rows) / (psi_slope * (1 - leverage))
-    return float(coefs[0]), root[0] @ white * resid
+    influence = root[0] @ white * resid
+    if problem.origin is None:
+        return float(coefs[0]), influence
+
+    # Step 4: undo the bias of the constant. The mean change over h dates holds the lasting effect
+    # of the later innovations too, which shrinks the slope (Herbst and Johannsen 2024).
+    kept = 1 - max(horizon - 1, 0) / weights.size
+    return float(coefs[0]) / kept, influence / kept

@@ -176,9 +176,21 @@ class Scan:
         """Return the products as [block, predictor, date], and each block's sum."""
         count = self._edges.size - 1
         padded = np.zeros((len(self._terms), count * self.block), np.float32)
-        padded[:, : self.size] = self._terms
+        padded[:, : self.size] = self._terms_to_sign()
         terms = padded.reshape(-1, count, self.block).transpose(1, 0, 2)
         return terms, np.ascontiguousarray(terms.sum(axis=-1))
+
+    def _terms_to_sign(self) -> Array:
+        """Return the products, enlarged if rare events happened to meet small predictors.
+
+        Random signs leave the events where they are, and would then vary too little.
+        """
+        if not self.link.rarity:
+            return self._terms
+        squares = self.link.predictors**2
+        lacking = np.maximum(1 - np.sum(self._terms**2, axis=1) / squares.sum(axis=1), 0.0)
+        enlarged = self._terms**2 + self.link.rarity * lacking[:, None] * squares
+        return np.asarray(np.copysign(np.sqrt(enlarged), self._terms))
 
     def _totals(self, which: slice, starts: Array) -> _Totals:
         """Return the totals of some predictors, before each of `starts` and at the end."""
@@ -190,9 +202,12 @@ class Scan:
 
         terms = self._terms[which]
         own = running(terms**2)
-        pooled = running(self.link.predictors[which] ** 2) + running(self.link.score[None] ** 2)
+        of_predictors = running(self.link.predictors[which] ** 2)
+        pooled = of_predictors + running(self.link.score[None] ** 2)
         own_share = self.rule.own_shares[self._sizes is not None]
         variances = own_share * own + (1 - own_share) * pooled * (own[:, -1:] / pooled[:, -1:])
+        # A window without an event has tiny products of one sign, which would pass for a link.
+        variances += self.link.rarity * (of_predictors - variances)
         sizes = np.zeros(own.shape) if self._sizes is None else running(self._sizes[which])
         return _Totals(running(terms), variances, sizes / np.maximum(sizes[:, -1:], 1e-300))
 

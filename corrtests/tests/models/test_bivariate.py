@@ -198,7 +198,7 @@ def test_plots_draw_the_tables():
     res = ct.BivariateIndependence(*led()).fit()
     lags, figure = res.test_lags(), res.plot()
     (ccf, leads, cumulative, coherency), (single,) = figure.axes, res.plot_lag_tests().axes
-    assert np.argmax([bar.get_height() for bar in leads.patches]) == 24 + 1
+    assert "clearest" in [each.get_text() for each in leads.texts]
 
     def line(ax, label):
         return next(each.get_ydata() for each in ax.lines if each.get_label() == label)

@@ -84,10 +84,11 @@ def test_a_direction_that_passes_alone_is_explained():
     assert_allclose(res.pvalue, 1 - (1 - res.test_causality().pvalue.min()) ** 3)
 
 
-def test_the_summary_fits_one_screen_and_opens_with_the_answer(prices):
+def test_the_summary_is_short_and_opens_with_the_answer(prices):
     res = ct.BivariateIndependence(prices["sp500"], prices["wti"], transform="log-return").fit()
-    lines = str(res.summary()).splitlines()
-    assert lines[2].startswith("Related:") and len(lines) <= 50
+    for brief, most in [(True, 31), (False, 65)]:
+        lines = str(res.summary(brief=brief)).splitlines()
+        assert lines[2].startswith("Related:") and len(lines) <= most
 
 
 def until_2019(real_data):

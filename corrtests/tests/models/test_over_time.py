@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import corrtests as ct
+from corrtests.tests.known_answers import flag_follower, volatile_leader
 
 DIRECTIONS = ["y->x", "x->y", "instantaneous"]
 METHODS = ["robust", "duchesne-roy", "dalla", "classical"]
@@ -199,3 +200,29 @@ def test_a_short_sample_is_refused_with_the_minimum(direction):
 def test_a_level_that_the_draws_cannot_reach_is_refused(middle):
     with pytest.raises(ValueError, match=r"least p-value is 0\.001"):
         middle[2].summary(0.001)
+
+
+def stabilities(design, draws):
+    rng = np.random.default_rng(0)
+    return np.array([fit(*design(rng)).over_time().stability.pvalue for _ in range(draws)])
+
+
+def test_a_constant_slope_on_a_volatile_leader_is_stable():
+    """The correlation does move: its own test rejects in half of the draws."""
+
+    def changing(rng):
+        x, y = volatile_leader(rng)
+        return x - 0.4 * np.roll(y, 1) * (np.arange(y.size) > 250), y
+
+    assert np.mean(stabilities(volatile_leader, 60) < 0.05) < 0.1
+    assert np.mean(stabilities(changing, 10) < 0.05) >= 0.6
+
+
+@pytest.mark.filterwarnings("ignore::corrtests.CorrtestsWarning")
+def test_a_rare_flag_is_stable_unless_its_link_changes():
+    def changing(rng):
+        e, y = rng.standard_normal((2, 400))
+        return 1.0 * (np.repeat([0, 1.2], 200) * np.roll(y, 1) + e > 2.3), y
+
+    assert np.mean(stabilities(lambda rng: flag_follower(rng, rate=0.015), 80) < 0.05) < 0.08
+    assert np.mean(stabilities(changing, 10) < 0.05) >= 0.6

@@ -7,6 +7,10 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 import corrtests as ct
+from corrtests._models.pair.projection import projection, response_figures
+from corrtests._stats.constants import Constants
+from corrtests._stats.leads.response import project
+from corrtests.tests.known_answers import LEVELS, levels, true_response
 
 
 def draw(n=1500, lag=2, own=0.2, ar=0.0, beta=0.5, seed=0):
@@ -102,7 +106,8 @@ def test_the_summary_gives_the_size_of_a_lead_that_it_finds():
     res, slow = fit(x, y), fit(*draw(lag=1, ar=0.95, beta=0.05)[:2])
     effect, lower, upper = res.response().iloc[1, :3]
     expected = f"moves by {effect:.2f} (95% interval {lower:.2f} to {upper:.2f})"
-    assert sizes(res) == [f"2 rows after a surprise of 1 in y, x {expected}"]
+    held = "if x is held fixed on that date"
+    assert sizes(res) == [f"2 rows after a surprise of 1 in y, x {expected}, {held}"]
     total = float(sizes(slow)[0].split("moves by ")[1].split()[0])
     assert sizes(slow)[0].startswith("in sum over 1 to 12 rows after")
     assert total == pytest.approx(slow.response().loc[12, "cumulative"], abs=0.05)
@@ -123,6 +128,74 @@ def test_a_slow_lead_is_sized_where_it_shows(real_data):
     assert f"1 month after a surprise of 1 in GS10, INDPRO moves by {effect:.2f}" in sizes(res)[0]
 
 
+def test_the_classical_total_effect_is_least_squares_without_the_followers_present():
+    x, y = map(pd.Series, draw(200, ar=0.5)[:2])
+    x += y
+    table = fit(x, y, "classical", order=(1, 0)).response(horizon=2, impact=True)
+    rows = pd.concat([y, y.shift(), y.shift(2), x.shift(), x.shift(2)], axis=1)
+    for horizon in range(3):
+        ols = sm.OLS(x.shift(-horizon), sm.add_constant(rows), missing="drop").fit(cov_type="HC3")
+        expected = [ols.params[0], *ols.conf_int().loc[0]]
+        np.testing.assert_allclose(table.loc[horizon, ["effect", "lower", "upper"]], expected)
+
+
+@pytest.mark.parametrize(
+    "name", ["Walks, slope 2, correlation 0.7", "x closes 30%, correlation 0.5"]
+)
+def test_the_total_effect_in_levels_covers_the_truth(name):
+    res = fit(*levels(LEVELS[name], 2000, np.random.default_rng(0)))
+    table = res.response(horizon=6, alpha=1e-3, impact=True)
+    assert covers(table, true_response(LEVELS[name], 6, impact=True))
+    assert (table["upper"] - table["lower"]).max() < 1.2
+
+
+@pytest.mark.parametrize("name", ["Walks, slope 0.5", "x closes 10% of the gap"])
+def test_long_horizons_in_levels_are_covered(name):
+    """Least squares on the levels covers about 65%, and gives under half of the effect."""
+    rng, truth = np.random.default_rng(4), true_response(LEVELS[name], 20)[20]
+    fits = [fit(*levels(LEVELS[name], 120, rng)) for _ in range(70)]
+    rows = [response_figures(each, "y->x", range(20, 21), 0.05)[0, :3] for each in fits]
+    effect, lower, upper = np.transpose(rows)
+    assert np.mean((lower < truth) & (truth < upper)) >= 0.89
+    assert effect.mean() == pytest.approx(truth, rel=0.3) and np.mean(upper - lower) < 3
+
+
+def test_a_link_in_doubt_widens_the_interval():
+    rng = np.random.default_rng(0)
+    problem = projection(fit(*levels(LEVELS["Walks, slope 0.5"], 120, rng)), "y->x", False)
+    alone = problem._replace(rival=None)
+    (effect, error), (same, plain), (other, _) = (
+        project(each, [12], Constants())[:2, 0]
+        for each in (problem, alone, alone._replace(rows=problem.rival))
+    )
+    assert effect == same != other and error == pytest.approx(np.hypot(plain, other - effect))
+
+
+def test_the_size_gives_the_total_effect_where_it_differs():
+    x, y, _ = draw(lag=1, own=0.9)
+    res = fit(x - 2 * lfilter([1], [1, -0.9], y), y)
+    total = res.response(horizon=1, impact=True).loc[1, "effect"]
+    assert total == pytest.approx(0.5 - 2 * 0.9, abs=0.2)
+    assert any(f"the total effect is {total:.1f} (" in each for each in sizes(res))
+
+
+@pytest.mark.filterwarnings("ignore:UNRATE has many ties")
+def test_the_size_admits_a_search_over_the_horizons(real_data):
+    table = pd.read_csv(real_data("fred_md.csv"), skiprows=[1], index_col=0, parse_dates=True)
+    res = fit(table["UNRATE"], table["FEDFUNDS"])
+    lower = res.response()["lower"]
+    assert lower[1] < 0 and lower[12] < 0 < lower[24]
+    assert sizes(res)[1].startswith("24 months") and "clearest of 24 horizons" in sizes(res)[1]
+    assert "unclear: a lead through the gap" in dict(res.summary().parts[0].rows)["Long run:"]
+
+
+def test_the_plot_of_a_level_has_no_running_sum():
+    res = fit(*draw(200, own=1.0)[:2])
+    ax = res.plot_response("y->x", 5, impact=True).axes[0]
+    assert ax.get_legend_handles_labels()[1] == ["effect, 95% interval"]
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), res.response("y->x", 5, impact=True).effect)
+
+
 def test_the_plot_draws_the_table():
     res = fit(*draw(200)[:2])
     total = res.plot_response("y->x", 5).axes[0].lines[0].get_ydata()
@@ -134,6 +207,7 @@ def test_the_plot_draws_the_table():
     [
         (90, {"direction": "instantaneous"}, "must be one of"),
         (90, {"horizon": 0}, "at least 1"),
+        (90, {"horizon": -1, "impact": True}, "at least 0"),
         (90, {"horizon": 31}, "allow at most"),
         (90, {"alpha": 5}, "alpha must lie"),
         (15, {}, "too short for a response: it needs"),
