@@ -101,7 +101,10 @@ CONSTANT = {
 
 
 def _flagged(x, y):
-    when = fit(x, y).over_time()
+    try:
+        when = fit(x, y).over_time()
+    except ValueError:  # Flags on the last few dates alone can pass for a shift, and be refused.
+        return {"Any time": np.nan, "Stability": np.nan}
     return {"Any time": when.pvalue, "Stability": when.stability.pvalue}
 
 

@@ -200,13 +200,7 @@ class Causality(NamedTuple):
             answer = verdict(claim + within, test.pvalue, alpha, test.how(self.test, frequency))
             own = by_lag[sign * by_lag.index > 0]
             if test.pvalue >= alpha and own.min() < alpha:
-                answer = (
-                    f"unclear whether {claim}: the test finds no lead (p-value "
-                    f"{pvalue(test.pvalue)}), but the correlation at "
-                    f"{wording(frequency, False).lag(abs(own.idxmin()))} passes by itself "
-                    f"(adjusted p-value {pvalue(own.min())}). Trust the test, which allows for "
-                    "the follower's own past, unless you chose that lag beforehand."
-                )
+                answer = self._unclear(claim, test, own, frequency)
             rows.append((label, answer))
         size = "" if np.isnan(same.corr) else f", with correlation {same.corr:.2f}"
         way = "in opposite ways" if same.pvalue < alpha and same.corr < 0 else "together"
@@ -216,6 +210,28 @@ class Causality(NamedTuple):
                 ("Looked at", f"leads of up to {reach}, and slow ones{self._seen(alpha, nobs)}")
             )
         return rows
+
+    def _unclear(self, claim: str, test: Direction, by_lag: pd.Series, frequency: Frequency) -> str:
+        """Answer where the test finds no lead, although one lag is significant.
+
+        Parameters
+        ----------
+        claim, test
+            The lead in words, and its test.
+        by_lag, frequency
+            As in `conclusions`, for the lags of this direction.
+        """
+        lag = wording(frequency, persistent=False).lag(abs(by_lag.idxmin()))
+        answer = (
+            f"unclear whether {claim}: the test finds no lead (p-value {pvalue(test.pvalue)}), but "
+            f"the correlation at {lag} passes by itself (adjusted p-value {pvalue(by_lag.min())})"
+        )
+        if self.test.searches:
+            answer += (
+                ". Only the test allows for all of the follower's own past, so rely on that lag "
+                "only if you chose it beforehand."
+            )
+        return answer
 
     def found_lags(self, alpha: float) -> list[int]:
         """Return the lags of the leads that pass `alpha`."""

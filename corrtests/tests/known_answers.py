@@ -132,9 +132,9 @@ def volatile_leader(rng, n=500):
 
 
 def flag_follower(rng, n=240, rate=0.03):
-    """Let x flag a share of the dates at random, and at least one in the middle."""
+    """Let x flag a share of the dates at random, and at least one."""
     flags = rng.random(n) < rate
-    flags[n // 2] |= not flags[10:-10].any()
+    flags[n // 2] |= not flags.any()
     return 1.0 * flags, _ar(rng.standard_normal(n), 0.5)
 
 

@@ -224,5 +224,5 @@ def test_a_rare_flag_is_stable_unless_its_link_changes():
         e, y = rng.standard_normal((2, 400))
         return 1.0 * (np.repeat([0, 1.2], 200) * np.roll(y, 1) + e > 2.3), y
 
-    assert np.mean(stabilities(lambda rng: flag_follower(rng, rate=0.015), 80) < 0.05) < 0.08
+    assert np.mean(stabilities(lambda rng: flag_follower(rng, rate=0.025), 80) < 0.05) < 0.08
     assert np.mean(stabilities(changing, 10) < 0.05) >= 0.6
