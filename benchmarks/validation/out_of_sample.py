@@ -58,7 +58,7 @@ def plain(x, y, controls=None):
 
 
 def _both(x, y, controls=None):
-    res = fit(x, y, "dalla", controls=controls)  # The quickest. No method changes the forecasts.
+    res = fit(x, y, controls=controls)
     return {"`out_of_sample`": res.out_of_sample().pvalue, "Plain": plain(x, y, controls)}
 
 
