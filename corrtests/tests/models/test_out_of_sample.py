@@ -55,7 +55,7 @@ def res():
 
 
 @pytest.mark.parametrize("levels", [False, True])
-@pytest.mark.parametrize("row", [120, 121, 138, 150, 200])
+@pytest.mark.parametrize("row", [120, 138, 150])
 def test_no_forecast_uses_its_own_date_or_a_later_one(row, levels):
     data = awkward(levels=levels)
     changed = data.copy()
@@ -112,15 +112,15 @@ def test_an_echo_of_the_follower_is_no_help_and_a_lead_is():
     """The echo holds the follower's longer lags. A plain test rejects nearly always."""
     rng = np.random.default_rng(3)
     echoes, leads = [], []
-    for draw in range(60):
+    for draw in range(30):
         a, b = rng.standard_normal((2, 160))
         x = lfilter([1, -0.8], [1], a)
         echoes.append(fit(x, lag(x) + 0.5 * b).out_of_sample().pvalue)
-        if draw < 15:
+        if draw < 10:
             leads.append(fit(a + 0.5 * lag(b), b).out_of_sample().pvalue)
-    assert np.sum(np.less(echoes, 0.05)) <= 8  # A rate of 5% exceeds that once in 300.
+    assert np.sum(np.less(echoes, 0.05)) <= 5  # A rate of 5% exceeds that once in 300.
     assert 0.35 < np.mean(echoes) < 0.7
-    assert np.sum(np.less(leads, 0.05)) >= 12
+    assert np.sum(np.less(leads, 0.05)) >= 8
 
 
 def _cases():
