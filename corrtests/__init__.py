@@ -6,6 +6,7 @@ from corrtests._models.arma.model import RobustARMA
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._models.groups.model import MultivariateIndependence
 from corrtests._models.groups.results import MultivariateIndependenceResults
+from corrtests._models.lead_matrix import LeadMatrix
 from corrtests._models.long_run.model import Cointegration
 from corrtests._models.long_run.results import CointegrationResults
 from corrtests._models.matrix.model import CorrelationMatrix, CorrelationMatrixResults
@@ -58,6 +59,7 @@ __all__ = [
     "LeadLagNetworkResults",
     "LeadLagScreen",
     "LeadLagScreenResults",
+    "LeadMatrix",
     "MultivariateIndependence",
     "MultivariateIndependenceResults",
     "OutOfSampleResults",

@@ -14,6 +14,7 @@ from benchmarks.validation import (
     level,
     long_run,
     network,
+    out_of_sample,
     over_time,
     panel,
     power,
@@ -27,7 +28,7 @@ PARTS = {
     name: part
     for module in (
         *(level, power, shared, groups, tails, over_time),
-        *(sentences, long_run, network, panel),
+        *(sentences, out_of_sample, long_run, network, panel),
     )
     for name, part in module.PARTS.items()
 }

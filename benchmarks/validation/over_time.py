@@ -125,7 +125,7 @@ def stability(study):
     rows = {}
     for name, draw in CONSTANT.items():
         design, quick = partial(draw, n=300), name == "`break`"
-        rows[name] = study.row(("constant", name), _stabilities, design, LEVEL, quick=quick)
+        rows[name] = study.row(("constant link", name), _stabilities, design, LEVEL, quick=quick)
     study.write("over-time-stability", rows, "Constant link")
 
 

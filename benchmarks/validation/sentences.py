@@ -21,7 +21,7 @@ def controls(study):
     rows = {}
     for name, design in CONTROLS.items():
         band = (0, 5) if name.startswith("A true lead") else (80, 100)
-        rows[name] = study.row(("controls", name), _said, design, {"Explained away": band})
+        rows[name] = study.row(("explained away", name), _said, design, {"Explained away": band})
     study.write("explained-away", rows)
 
 

@@ -18,6 +18,8 @@ from corrtests._stats.leads.shrinkage import Shrinkage, Slope
 from corrtests._typing import Array
 
 _MOST_KEPT = 0.5  # A link that keeps more of its slope is weakened, but not explained away.
+_AS_LIKELY = 3.84
+"""Of z^2, as in a 95% confidence set. A copy of the true predictor would shrink any other."""
 
 
 class Tested(NamedTuple):
@@ -59,7 +61,9 @@ def controls_row(given: Tested, without: Tested, controls: str, alpha: float) ->
 
 
 def _shrinkage(given: Tested, without: Tested, row: str) -> Shrinkage:
-    """Compare the slopes of the clearest link, in the pair of columns that shows it best.
+    """Compare the slopes of a link, in the pair of columns that shows it best.
+
+    Of the predictors that may be the true one, that which shrank least clearly decides.
 
     Parameters
     ----------
@@ -71,23 +75,24 @@ def _shrinkage(given: Tested, without: Tested, row: str) -> Shrinkage:
     followers, leaders = in_order(without.sides, row)
     followers_given, leaders_given = in_order(given.sides, row)
     test = without.found.test
-    slopes = []
+    z = without.found.tests[ROWS.index(row)].z
+    by_pair = []
     for i, j in product(range(len(followers)), range(len(leaders))):
         if row == ROWS[2]:
-            plain = _on_the_same_date(followers[i], leaders[j])
-            controlled = _on_the_same_date(followers_given[i], leaders_given[j])
+            plain = [_on_the_same_date(followers[i], leaders[j])]
+            controlled = [_on_the_same_date(followers_given[i], leaders_given[j])]
         else:
-            # The predictor stays that of the test without controls. Only the equation changes.
-            z = without.found.tests[ROWS.index(row)].z
-            predictor = _clearest_predictor(followers[i], leaders[j], test, z)
-            plain = _on(predictor, followers[i], test)
-            controlled = _on(predictor, followers_given[i], test)
-        slopes.append((plain, controlled))
-    return Shrinkage.between(*max(slopes, key=lambda pair: _clarity(pair[0])))
+            # The predictors stay those of the test without controls. Only the equation changes.
+            predictors = _likely_predictors(followers[i], leaders[j], test, z)
+            plain = _on(predictors, followers[i], test)
+            controlled = _on(predictors, followers_given[i], test)
+        by_pair.append((plain, controlled))
+    plain, controlled = max(by_pair, key=lambda slopes: max(map(_clarity, slopes[0])))
+    return max(map(Shrinkage.between, plain, controlled), key=lambda change: change.pvalue)
 
 
-def _clearest_predictor(follower: Scored, leader: Scored, test: LeadTest, z: Array) -> Array:
-    """Return the values of the predictor with the most evidence. A side test has none.
+def _likely_predictors(follower: Scored, leader: Scored, test: LeadTest, z: Array) -> list[Array]:
+    """Return the values of the predictors with about the most evidence. A side test has none.
 
     Parameters
     ----------
@@ -98,22 +103,23 @@ def _clearest_predictor(follower: Scored, leader: Scored, test: LeadTest, z: Arr
     """
     leaders = Leaders([mean_roles(leader, test).leader])
     predictors = test.products([mean_roles(follower, test).follower], leaders).predictors(0)
-    evidence = z**2 + np.log(test.weights + 1e-300)
-    return predictors[int(evidence[: len(predictors)].argmax())]
+    evidence = (z**2 + np.log(test.weights + 1e-300))[: len(predictors)]
+    return [predictors[k] for k in np.flatnonzero(evidence >= evidence.max() - _AS_LIKELY)]
 
 
-def _on(predictor: Array, scored: Scored, test: LeadTest) -> Slope:
-    """Return the slope on a predictor, in a follower's equation.
+def _on(predictors: list[Array], scored: Scored, test: LeadTest) -> list[Slope]:
+    """Return the slope on each predictor alone, in a follower's equation.
 
     Parameters
     ----------
-    predictor
-        Its values.
+    predictors
+        Their values.
     scored, test
         The follower, and the test that sets its regressors.
     """
     follower = mean_roles(scored, test).follower
-    return Slope.of(follower.score, residualised([predictor], follower)[0], _unit(scored))
+    unit = _unit(scored)
+    return [Slope.of(follower.score, each, unit) for each in residualised(predictors, follower)]
 
 
 def _on_the_same_date(x: Scored, y: Scored) -> Slope:

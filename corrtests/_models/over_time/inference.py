@@ -13,6 +13,7 @@ from corrtests._models.base import Results
 from corrtests._models.leads import ROWS, in_order
 from corrtests._pipeline.roles import Roles, mean_roles
 from corrtests._pipeline.scored import Scored
+from corrtests._stats.detectors.volatility import ratio_moves
 from corrtests._stats.hypothesis import HypothesisTest, resample_test
 from corrtests._stats.leads import spans
 from corrtests._stats.leads.interface import LeadTest
@@ -113,14 +114,18 @@ class Searches(Results):
     def _slope_sizes(self) -> list[Array]:
         """Return the sizes of the products under a constant slope, where that is another null.
 
-        That takes a clear link (Forbes and Rigobon 2002). A published method also asks for a clear
-        shift in the volatilities. On the same date, either series may be the source.
+        That takes a clear link, and a ratio of the volatilities that moves (Forbes and Rigobon
+        2002). On the same date, either series may be the source.
         """
         link = self._link
         corr = link.corr(self._contrasts.best()[0], slice(None))
         if corr**2 * link.rows.size < self._pair._settings.constants.clear_t**2:
             return []
-        if not (self._pair._settings.is_current_default or self._volatility_shifts):
+        follower, leader = self._sides
+        wanders = self._pair._settings.is_current_default and ratio_moves(
+            leader.past, follower.past
+        )
+        if not (wanders or self._volatility_shifts):
             return []
         return [self._ratios * link.predictors**2] + [
             link.score**2 / self._ratios

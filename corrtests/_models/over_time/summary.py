@@ -98,10 +98,9 @@ def _changed(when: Searches, alpha: float) -> str:
     test, changes = when._stability, when._changes(alpha)
     text = comparison.verdict("the link changed", test.pvalue, alpha)
     if changes.empty and when._correlation_test.pvalue < alpha:
-        why = "the slope in the data's units may be constant"
-        if when._volatility_shifts:
-            why = "a shift in one series' volatility explains that"
-        return f"{text}. The correlation moved, but {why}."
+        return (
+            f"{text}. The correlation moved, but a change in one series' volatility explains that."
+        )
     shown = [each.predictor for each in when._spans(alpha)]
     rows = zip(when._breaks(alpha), changes.itertuples(index=False), strict=True)
     for change, (date, lower, upper, _, before, after) in rows:

@@ -19,7 +19,7 @@ from corrtests._pipeline.real_time.regression import (
 from corrtests._pipeline.real_time.scales import after, extremes
 from corrtests._pipeline.real_time.series import Given, Modelled, model_series
 from corrtests._stats.lagged import zero_filled
-from corrtests._stats.leads.predictors import Predictor
+from corrtests._stats.leads.predictors import AsModelled, Innovation, Predictor
 from corrtests._stats.linear import EXPLAINED, least_squares
 from corrtests._stats.selection import select
 from corrtests._typing import Array
@@ -82,7 +82,7 @@ def forecast(
         # Step 2: fit the follower's own equation, and combine the leader's predictors into one.
         own = fit_equation(x, order_of(x), others)
         offer = offer_of(y, x, own, others)
-        slopes, clearest = _slopes(x, own, offer)
+        slopes, clearest = _combined(x, own, offer)
 
         # Step 3: forecast each date until the next choice, in the follower's own units.
         both = _one_step(x, own, slopes @ offer.rows)
@@ -91,6 +91,24 @@ def forecast(
         fits.append(Fit(own.order, x.differenced, x.seasons, best, offer.level_ar))
         known = stop
     return Forecasts(forecasts[0, start:], forecasts[1, start:], fits)
+
+
+def _combined(follower: Modelled, own: Equation, offer: Offer) -> tuple[Array, int]:
+    """Average the `_slopes` of all the predictors with those of the quick ones alone.
+
+    A slow predictor or a gap can drift far from its known range, and spoil years of forecasts.
+
+    Parameters
+    ----------
+    follower, own, offer
+        As in `_slopes`.
+    """
+    slopes, clearest = _slopes(follower, own, offer)
+    quick = np.array([isinstance(each, Innovation | AsModelled) for each in offer.predictors])
+    weights = offer.weights[quick]
+    fewer = offer._replace(rows=offer.rows[quick], weights=weights / weights.sum())
+    slopes[quick] += _slopes(follower, own, fewer)[0]
+    return slopes / 2, clearest
 
 
 def _slopes(follower: Modelled, own: Equation, offer: Offer) -> tuple[Array, int]:

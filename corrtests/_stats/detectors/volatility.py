@@ -1,12 +1,14 @@
-"""A spell of higher volatility: the range of the cumulated sizes, as in Kuiper's test."""
+"""Volatility that changes: in one series over a span of dates, or in one against another."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from corrtests._stats.lagged import demeaned
 from corrtests._typing import Array
 
-_CRITICAL = 2.0  # The 1% point of the range of a Brownian bridge.
+_CRITICAL = 2.0  # The 1% point of the range of a Brownian bridge, as in Kuiper's test.
+_ONE_SIDED = 1.645  # The 5% point of a t-ratio.
 
 
 class Spell(NamedTuple):
@@ -32,3 +34,18 @@ def clearest_spell(resid: Array) -> Spell | None:
     if not outside > 0:
         return None
     return Spell(int(rows[start]), int(rows[stop - 1]), float(size[start:stop].mean() / outside))
+
+
+def ratio_moves(first: tuple[Array, Array], second: tuple[Array, Array]) -> bool:
+    """Tell whether the ratio of two scales from the past foretells which residual is larger.
+
+    Each series comes as its standardised residuals, and its scale.
+    """
+    first_z, first_scale = first
+    second_z, second_scale = second
+    both = ~np.isnan(first_z + second_z)
+    ratio = (first_scale / second_scale)[both]
+    sizes = np.abs(first_z[both]) * ratio / np.median(ratio)
+    share = sizes / np.maximum(sizes + np.abs(second_z[both]), 1e-300)
+    products = demeaned(share) * demeaned(np.log(ratio))
+    return bool(products.sum() > _ONE_SIDED * np.linalg.norm(products))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from scipy.signal import lfilter
+from statsmodels.datasets import macrodata
 
 import corrtests as ct
 from corrtests._pipeline.real_time.regression import recursive_fits
@@ -245,3 +246,10 @@ def test_saved_and_pickled_results_are_the_same(res, tmp_path):
     for copy in (ct.load(tmp_path / "found.zip"), pickle.loads(pickle.dumps(found))):
         pd.testing.assert_frame_equal(copy.to_frame(), found.to_frame(), check_exact=True)
         assert str(copy.summary()) == str(found.summary())
+
+
+def test_a_gap_that_drifts_does_not_cost_the_whole_gain():
+    """Investment fell behind consumption after 1984. With the gap in full, R2 is -0.64."""
+    us = macrodata.load_pandas().data
+    res = ct.BivariateIndependence(us["realinv"], us["realcons"], transform="log").fit()
+    assert res.out_of_sample().r2 > 0
