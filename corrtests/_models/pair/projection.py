@@ -53,18 +53,20 @@ def projection(res: PairTests, direction: str, impact: bool) -> Projection:
 
     # Step 1: the regressors. Each series has a lag more than the longer model, for a unit root.
     lags = 1 + max(1, model.ar.size, leader.model.ar.size)
-    in_changes = [_near_unit_root(each) for each in (follower, leader)]
-    rows = [_innovation(leader, in_changes[1]), np.ones(levels.size)]
-    rows.extend(_lags(follower, lags, in_changes[0])[impact:])
-    rows.extend(_lags(leader, lags, in_changes[1])[1:])
+    # A stationary follower may rest on the others' levels, so then all keep theirs.
+    in_changes = _near_unit_root(follower)
+    leader_in_changes = in_changes and _near_unit_root(leader)
+    rows = [_innovation(leader, leader_in_changes), np.ones(levels.size)]
+    rows.extend(_lags(follower, lags, in_changes)[impact:])
+    rows.extend(_lags(leader, lags, leader_in_changes)[1:])
     for control in follower.controls:
-        in_changes_too = any(in_changes) and _near_unit_root(control)
-        rows.extend(_lags(control, control.model.ar.size + 1, in_changes_too))
+        control_in_changes = in_changes and _near_unit_root(control)
+        rows.extend(_lags(control, control.model.ar.size + 1, control_in_changes))
 
     # Step 2: changes leave the levels out, which may matter.
     regressors = np.array(rows)
     rival = None
-    if any(in_changes):
+    if in_changes:
         regressors, rival = _with_the_long_run(res, regressors)
 
     # Step 3: trust a date as far as its regressors are no outliers.
@@ -93,7 +95,7 @@ def projection(res: PairTests, direction: str, impact: bool) -> Projection:
     return problem._replace(
         outcome=levels + zero_filled(replaced) / _unit(follower),
         observed=~np.isnan(model.resid),
-        origin=lag_view(levels, 1)[int(impact)] if in_changes[0] else None,
+        origin=lag_view(levels, 1)[int(impact)] if in_changes else None,
         rival=rival,
     )
 
