@@ -104,7 +104,7 @@ def _flagged(x, y):
     try:
         when = fit(x, y).over_time()
     except ValueError:  # Flags on the last few dates alone can pass for a shift, and be refused.
-        return {"Any time": np.nan, "Stability": np.nan}
+        return {"Any time": 1.0, "Stability": 1.0}
     return {"Any time": when.pvalue, "Stability": when.stability.pvalue}
 
 
