@@ -161,7 +161,7 @@ def test_a_regressor_leaves_the_care_for_smoothing_on(regressor):
     behind = rng.standard_normal((2, 371))
     x, y = (np.convolve(each, np.ones(12), "valid") for each in behind)
     res = fit(x + 5 * z, y, exog=z)
-    assert text(res).count("smoothing over 12") == 2
+    assert str(res.summary().tables[3]).count("smoothing over 12") == 2
     assert np.corrcoef(res._scored[0].model.resid[60:], behind[0, 71:])[0, 1] > 0.9
 
 
