@@ -24,8 +24,8 @@ from corrtests._typing import Array
 
 Season = int | str | None
 
-_SHORTEST = 24  # Fewer values can't tell any of these from noise.
-_WILD = 1e9  # In scales. Cut there, a code for missing values can't make squares overflow.
+SHORTEST = 24  # Fewer values can't tell any of these from noise.
+WILD = 1e9  # In scales. Cut there, a code for missing values can't make squares overflow.
 _ROUNDING = 1e-6  # Of a series' spread: what the fit of exact terms leaves.
 _YEAR_HARMONICS = 4  # The year of daily data is smooth, or else the model's own lags take it.
 _CYCLE_WORDS = {"hour": "daily", "day": "weekly", "working day": "weekly"}
@@ -143,14 +143,14 @@ def adjust(
     """
     no_rows = np.empty((0, values.size))
     present = ~np.isnan(values)
-    automatic = removal.automatic and present.sum() >= _SHORTEST
+    automatic = removal.automatic and present.sum() >= SHORTEST
     if not (automatic or removal.cycles):
         return Adjusted(values, differences or 0, no_rows, no_rows)
 
     # Step 1: standardise, and take out the user's regressors.
     centred = values - quantile(values[present], 0.5)
     unit = robust_scale(centred) or 1.0
-    start = without_regressors(np.clip(centred, -_WILD * unit, _WILD * unit) / unit, design)
+    start = without_regressors(np.clip(centred, -WILD * unit, WILD * unit) / unit, design)
     series = Adjusted(start, differences or 0, no_rows, no_rows)
 
     # Step 2: subtract each season.

@@ -12,7 +12,7 @@ from corrtests._stats.linear import inverse_root
 from corrtests._typing import Array
 
 _MOST_LAGS = 12  # A year of months, as applied work allows.
-_DATES_PER_COEFFICIENT = 5  # In the longest equation that AIC may choose.
+DATES_PER_COEFFICIENT = 5  # In the longest equation that AIC may choose.
 _COLLINEAR = 1e-10  # The share of its length that a regressor keeps, if the others span it.
 
 
@@ -92,7 +92,7 @@ def order_by_aic(equation: Equation) -> int:
     # Step 1: put the regressors in the order of their lags, on the dates that every order has.
     series = np.vstack([equation.follower, equation.leader, equation.controls])
     complete = np.count_nonzero(~np.isnan(series).any(axis=0))
-    most = int(np.clip(complete // (_DATES_PER_COEFFICIENT * len(series)), 1, _MOST_LAGS))
+    most = int(np.clip(complete // (DATES_PER_COEFFICIENT * len(series)), 1, _MOST_LAGS))
     lagged = [_lags(each, most) for each in series]
     outcomes = [each[:1] for each in lagged[:2]]
     fixed = _deterministic(equation)

@@ -9,7 +9,7 @@ from corrtests._records import saved
 from corrtests._stats.jit import Compiled
 from corrtests._typing import Array
 
-_NORMAL_MEAN_ABS = float(np.sqrt(2 / np.pi))
+NORMAL_MEAN_ABS = float(np.sqrt(2 / np.pi))
 _NORMAL_MEDIAN_ABS = float(special.ndtri(0.75))
 
 
@@ -147,7 +147,7 @@ def _average(
     overall: float,
 ) -> Array:
     """Return discounted means of the other dates' sizes, each clipped or skipped by its `bound`."""
-    prior, sums, weights = _NORMAL_MEAN_ABS * overall, np.zeros(size.size), np.zeros(size.size)
+    prior, sums, weights = NORMAL_MEAN_ABS * overall, np.zeros(size.size), np.zeros(size.size)
     weight, later_weight, later = start if past_only else 0.0, 0.0, 0.0
     total = weight * prior
     # Both directions side by side take the time of one.
@@ -164,5 +164,5 @@ def _average(
                 later = decay * later + min(size[s], clip * bound[s])
                 later_weight = decay * later_weight + 1.0
     for t in range(size.size):
-        sums[t] = (sums[t] + floor * prior) / (_NORMAL_MEAN_ABS * (weights[t] + floor))
+        sums[t] = (sums[t] + floor * prior) / (NORMAL_MEAN_ABS * (weights[t] + floor))
     return sums

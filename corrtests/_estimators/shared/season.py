@@ -21,7 +21,7 @@ from corrtests._typing import Array
 
 # A season that is missed in both series makes a false link, and a needless one costs a little
 # power. At 2% a missed monthly season explains under a tenth of the variance of 20 years.
-_SIZE = 0.02
+SEASON_SIZE = 0.02
 _DRIFT_SIZE = 0.05  # A season that is there seldom stands still.
 _SHORT = 12  # Up to this period every harmonic is cheap, and all are used.
 _DATES_PER_TERM = 3
@@ -68,7 +68,7 @@ def find_season(x: Array, regression: DickeyFuller, cycles: Sequence[Cycle]) -> 
     # Step 1: test each form of which the sample has enough cycles.
     cycles = [each for each in cycles if each.certain or x.size >= FEWEST_SEASONS * each.period]
     pvalues = [season_test(regression, cycle.waves).pvalue for cycle in cycles]
-    if not cycles or not (cycles[0].certain or min(pvalues) < _SIZE):
+    if not cycles or not (cycles[0].certain or min(pvalues) < SEASON_SIZE):
         return None
     cycle = cycles[int(np.argmin(pvalues))]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from corrtests._data import transforms
 from corrtests._data.sample import Sample
-from corrtests._stats.detectors.unit_root import DickeyFuller
+from corrtests._stats.detectors.unit_root import ONE_PERCENT_T, DickeyFuller
 from corrtests._stats.hypothesis import tail_pvalue
 from corrtests._stats.long_run.evidence import unit_root_statistics
 from corrtests._stats.long_run.system import Moments
@@ -21,7 +21,6 @@ _BOTH_SIZE = 0.02  # If both series pass. Two short stationary series often look
 _CLEAR_LINK = 0.001
 # The changes have a unit root unless Dickey and Fuller's (1979) test rejects it at 1%. A short
 # sample can't do that, so their root must be high too.
-_SECOND_ROOT_T = -3.43
 _SECOND_ROOT = 0.85
 
 NO_UNIT_ROOT = "no unit root"
@@ -38,7 +37,7 @@ class Obstacle(NamedTuple):
 def two_unit_roots(sample: Sample, changes: Array) -> Obstacle | None:
     """Say which series need two differences, if any does."""
     regressions = map(DickeyFuller.robust, changes)
-    found = [each.t > _SECOND_ROOT_T and each.root > _SECOND_ROOT for each in regressions]
+    found = [each.t > ONE_PERCENT_T and each.root > _SECOND_ROOT for each in regressions]
     if not any(found):
         return None
     names = _names(sample, found)

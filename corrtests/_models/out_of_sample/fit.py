@@ -17,9 +17,7 @@ from corrtests._pipeline.real_time.series import Given
 from corrtests._text import option
 from corrtests._typing import Array
 
-_FEWEST_KNOWN = (
-    12  # Two dates for each coefficient of the leader's shortest equation, and its lags.
-)
+_FEWEST_KNOWN = 12  # Two dates a coefficient of the leader's shortest equation, and its lags.
 _KNOWN_PER_REGRESSOR = 2  # Likewise for each column of exog.
 _FEWEST_FORECASTS = 10  # The shortest sample that any test here takes.
 

@@ -122,14 +122,14 @@ class Searches(Results):
         if corr**2 * link.rows.size < self._pair._settings.constants.clear_t**2:
             return []
         follower, leader = self._sides
-        wanders = self._pair._settings.is_current_default and ratio_moves(
-            leader.past, follower.past
-        )
+        is_default = self._pair._settings.is_current_default
+        wanders = is_default and ratio_moves(leader.past, follower.past)
         if not (wanders or self._volatility_shifts):
             return []
-        return [self._ratios * link.predictors**2] + [
-            link.score**2 / self._ratios
-        ] * self._same_date
+        sizes = [self._ratios * link.predictors**2]
+        if self._same_date:
+            sizes.append(link.score**2 / self._ratios)
+        return sizes
 
     @cached_property
     def _ratios(self) -> Array:

@@ -11,11 +11,9 @@ from corrtests._estimators.arma.spec import ArmaSpec
 from corrtests._estimators.shared.trends import LOW_ROOT
 from corrtests._models.leads import ROWS, in_order
 from corrtests._models.pair.inference import PairTests
-from corrtests._stats.detectors.unit_root import DickeyFuller
+from corrtests._stats.detectors.unit_root import ONE_PERCENT_T, DickeyFuller
 from corrtests._stats.granger import Equation, granger_test, order_by_aic
 from corrtests._text import option
-
-_STATIONARY_T = -3.43  # The 1% point of Dickey and Fuller (1979): in doubt, allow for a unit root.
 
 
 class BesideGranger(PairTests):
@@ -28,12 +26,12 @@ class BesideGranger(PairTests):
 
     @cached_property
     def _unit_roots(self) -> list[str]:
-        """The names of the series that may have a unit root."""
+        """The names of the series that may have a unit root. In doubt, one is allowed for."""
         regressions = map(DickeyFuller.robust, self._sample.values.T)
         return [
             name
             for name, each in zip(self._sample.names, regressions, strict=True)
-            if each.t > _STATIONARY_T and each.root > LOW_ROOT
+            if each.t > ONE_PERCENT_T and each.root > LOW_ROOT
         ]
 
     @cached_property

@@ -20,6 +20,7 @@ from corrtests._report.summary import Table, facts, make_summary, number, pvalue
 from corrtests._text import option
 
 if TYPE_CHECKING:
+    import pandas as pd
     from statsmodels.iolib.summary import Summary
 
 _SEASONS = 52  # The longest season of weekly data.
@@ -33,7 +34,7 @@ def pair_summary(res: Any, alpha: float) -> Summary:
     models = "; ".join(map(_model, names, res._fits))
     settings = [*_done_to_the_data(res), ("Models", models), res._settings.fact()]
     tables = [
-        _conclusions(res, _answers(res, alpha), alpha),
+        _conclusions(res, _answers(res, by_lag[res._settings.label], alpha), alpha),
         _tests_table(res),
         comparison.significant_lags(by_lag, alpha, lambda lag: lag_tools.meaning(lag, names)),
         facts("Sample and settings", settings),
@@ -48,7 +49,8 @@ def pair_summary(res: Any, alpha: float) -> Summary:
 
 def brief_summary(res: Any, alpha: float) -> Summary:
     """Keep to the conclusions, the p-values beside Granger's, the data, and the doubts."""
-    answers = [*_answers(res, alpha, brief=True), *_done_to_the_data(res, brief=True)]
+    answers = _answers(res, res.test_lags(), alpha, brief=True)
+    answers += _done_to_the_data(res, brief=True)
     tables = [_conclusions(res, answers, alpha), _pvalues_table(res)]
     return make_summary(tables, _notes(res, alpha))
 
@@ -58,12 +60,13 @@ def _conclusions(res: Any, answers: list[tuple[str, str]], alpha: float) -> Tabl
     return comparison.conclusions(f"Are {x} and {y} related?", answers, alpha)
 
 
-def _answers(res: Any, alpha: float, brief: bool = False) -> list[tuple[str, str]]:
-    """Answer in words. In `brief`, the power of the test is left out."""
+def _answers(
+    res: Any, by_lag: pd.DataFrame, alpha: float, brief: bool = False
+) -> list[tuple[str, str]]:
+    """Answer in words. `by_lag` is `test_lags`. In `brief`, the test's power is left out."""
     frequency = frequency_of(res._sample.index)
     nobs = None if res._crowded or brief else res.nobs
-    by_lag = res.test_lags()["pvalue_adj"]
-    answers = res._leads.conclusions(res.pvalue, alpha, frequency, nobs, by_lag)
+    answers = res._leads.conclusions(res.pvalue, alpha, frequency, nobs, by_lag["pvalue_adj"])
     shocks = [row for each in res._whereabouts.values() for row in each.shock_rows(alpha)]
     answers[3:3] = [*size_rows(res, alpha), *shocks]
     answers += long_run_rows(res._cointegration, res._leads, alpha)
@@ -97,11 +100,11 @@ def _tests_table(res: Any) -> Table:
 
 def _laws(res: Any) -> str:
     """Say how to read statistics that follow different laws."""
-    kernel = "headline is Hong's (1996) kernel test, a standard normal statistic"
     if res._settings.adaptive:
         return (
-            f"The {res._settings.label} statistics are chi-square(1). The classical {kernel}, and "
-            "its leads are weighted sums over the lags. Compare the p-values."
+            f"The {res._settings.label} statistics are chi-square(1). The classical headline is "
+            "Hong's (1996) kernel test, a standard normal statistic, and its leads are weighted "
+            "sums over the lags. Compare the p-values."
         )
     law = res._headline.distribution
     return f"The headline is Hong's (1996) kernel test, with the {law} law. Compare the p-values."
@@ -120,27 +123,26 @@ def _granger_lags(res: Any) -> str:
 
 
 def _granger_table(res: Any) -> Table:
-    x, y = res._sample.names
     heads, cells = _granger_cells(res)
-    labels = f"{x} leads {y}", f"{y} leads {x}"
-    rows = [
-        [label, number(statistic, 2), *own]
-        for label, statistic, own in zip(labels, res._granger["statistic"], cells, strict=True)
-    ]
+    statistics = [number(each, 2) for each in res._granger["statistic"]]
     header = ["", "F\nstatistic", *(f"{head}\np-value" for head in heads)]
-    return Table(f"Granger's test on the data as passed, with {_granger_lags(res)}", header, rows)
+    title = f"Granger's test on the data as passed, with {_granger_lags(res)}"
+    return Table(title, header, _by_direction(res, statistics, cells))
 
 
 def _pvalues_table(res: Any) -> Table:
-    x, y = res._sample.names
     heads, cells = _granger_cells(res)
-    labels = f"{x} leads {y}", f"{y} leads {x}"
-    rows = [
-        [label, pvalue(test.pvalue) or "no test", *own]
-        for label, test, own in zip(labels, res._leads.tests, cells, strict=False)
-    ]
+    ours = [pvalue(test.pvalue) or "no test" for test in res._leads.tests[:2]]
     header = ["", res._settings.label, f"Granger {heads[0]}", *heads[1:]]
-    return Table(f"P-values, beside Granger's test with {_granger_lags(res)}", header, rows)
+    title = f"P-values, beside Granger's test with {_granger_lags(res)}"
+    return Table(title, header, _by_direction(res, ours, cells))
+
+
+def _by_direction(res: Any, firsts: list[str], others: list[list[str]]) -> list[list[str]]:
+    """Return a row for each direction: its label, its first cell, and its other cells."""
+    x, y = res._sample.names
+    rows = zip([f"{x} leads {y}", f"{y} leads {x}"], firsts, others, strict=True)
+    return [[label, first, *rest] for label, first, rest in rows]
 
 
 def _done_to_the_data(res: Any, brief: bool = False) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from corrtests._stats.granger import DATES_PER_COEFFICIENT
 from corrtests._stats.jit import Compiled
 from corrtests._stats.linear import (
     added_basis,
@@ -16,8 +17,6 @@ from corrtests._typing import Array
 
 BOUND = 3.0
 """In scales: the usual three-sigma rule. So wide a bound still forecasts the mean."""
-DATES_PER_COEFFICIENT = 5
-"""In the longest equation that may be chosen, as in Granger's test."""
 _ROUNDS = 3  # Of reweighting. At so wide a bound the next would change little.
 
 

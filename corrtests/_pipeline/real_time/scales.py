@@ -3,11 +3,10 @@
 import numpy as np
 
 from corrtests._stats.lagged import fading_sums, lag_view, zero_filled
-from corrtests._stats.scale import SCALE, robust_scale
+from corrtests._stats.scale import NORMAL_MEAN_ABS, SCALE, robust_scale
 from corrtests._typing import Array
 
 _EXTREME = 3.5  # In scales, as in `set_aside`.
-_NORMAL_MEAN_ABS = float(np.sqrt(2 / np.pi))
 
 
 def past_scale(resid: Array, known: int) -> Array:
@@ -16,7 +15,7 @@ def past_scale(resid: Array, known: int) -> Array:
     It is `local_scale` with `past_only`, in one pass, and without that of the whole sample.
     """
     overall = robust_scale(resid[:known])
-    sizes = np.minimum(np.abs(zero_filled(resid)), SCALE.clips[0] * overall) / _NORMAL_MEAN_ABS
+    sizes = np.minimum(np.abs(zero_filled(resid)), SCALE.clips[0] * overall) / NORMAL_MEAN_ABS
     sums = fading_sums(np.array([sizes, ~np.isnan(resid)]), SCALE.past_decay)
     total, count = lag_view(sums, 1)[:, -1]
     prior = SCALE.prior_weights[0]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrtests._estimators.shared.season import Cycle
+from corrtests._estimators.shared.season import SEASON_SIZE, Cycle
 from corrtests._estimators.shared.trends import TREND, Term, find_trends
+from corrtests._pipeline.adjust import SHORTEST, WILD
 from corrtests._stats.detectors.season import FEWEST_SEASONS, season_test
 from corrtests._stats.detectors.spikes import despike_locally
 from corrtests._stats.detectors.unit_root import DickeyFuller
@@ -16,10 +17,7 @@ from corrtests._stats.linear import least_squares
 from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
-_SEASON_SIZE = 0.02  # As in the fit of the whole sample.
-_SHORTEST = 24  # Likewise: fewer values can't tell a trend or a shift from noise.
 _FEWEST_MOVES = 3  # A flag that has been up once, or never, shows no unit root.
-_WILD = 1e9  # In scales. Cut there, a code for missing values can't make squares overflow.
 
 
 class Given(NamedTuple):
@@ -76,7 +74,7 @@ def model_series(given: Given, known: int, cycles: Sequence[Sequence[Cycle]]) ->
     # Step 1: standardise.
     centre = np.nanmedian(given.values[:known])
     unit = robust_scale(given.values[:known] - centre) or 1.0
-    level = np.clip(given.values - centre, -_WILD * unit, _WILD * unit) / unit
+    level = np.clip(given.values - centre, -WILD * unit, WILD * unit) / unit
 
     # Step 2: subtract the effect of the user's regressors, and then each season.
     effect = np.zeros(level.size)
@@ -104,7 +102,7 @@ def model_series(given: Given, known: int, cycles: Sequence[Sequence[Cycle]]) ->
         trends = find_trends(DickeyFuller.robust(values[:known]))
 
     # Step 4: list the deterministic terms. A trend in the level is the constant of the changes.
-    terms = list(trends.terms) if known >= _SHORTEST else []
+    terms = list(trends.terms) if known >= SHORTEST else []
     if given.trend and not differenced and TREND not in terms:
         terms.append(TREND)
 
@@ -140,7 +138,7 @@ def _season(x: Array, forms: Sequence[Cycle]) -> _Season | None:
             continue
         regression = DickeyFuller.robust(x, round(cycle.period) - 1)
         test = season_test(regression, replace(cycle, phase=cycle.phase[: x.size]).waves)
-        if cycle.certain or test.pvalue < _SEASON_SIZE:
+        if cycle.certain or test.pvalue < SEASON_SIZE:
             found.append((test.pvalue, _Season(cycle.waves[: test.needed], cycle.words)))
     return min(found, key=lambda each: each[0])[1] if found else None
 

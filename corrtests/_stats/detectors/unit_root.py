@@ -9,6 +9,8 @@ from corrtests._stats.lagged import lag_view
 from corrtests._stats.linear import basis_of, least_squares, residualise
 from corrtests._typing import Array
 
+ONE_PERCENT_T = -3.43
+"""The 1% point of Dickey and Fuller's t, with a constant."""
 _LAGS = 4  # Enough for the short memory of most series.
 _DATES_PER_LAG = 25
 

@@ -13,9 +13,7 @@ from corrtests._text import option
 from corrtests._typing import Array
 
 _COPIES = 8  # The arrays of every predictor and date that a search holds at its peak.
-_USUAL_KURTOSIS = (
-    9.0  # The bounded scores of heavy tails have less, and a flag on 8% of dates more.
-)
+_USUAL_KURTOSIS = 9.0  # Bounded scores of heavy tails have less, and a flag on 8% of dates more.
 _FEWER = "Fit with a smaller " + option("nlags") + "."
 
 
