@@ -57,6 +57,8 @@ def fitted_model(results: Any) -> Fitted | None:
     kinds = {kind.__name__ for kind in type(model).__mro__}
     if "SARIMAX" in kinds:
         return _from_arima(results)
+    if "UECM" in kinds:
+        return _from_uecm(results)
     if "AutoReg" in kinds:
         return _from_autoreg(results)
     if "ARCHModel" in kinds:
@@ -100,12 +102,31 @@ def _from_autoreg(results: Any) -> Fitted:
     return Fitted(type(model).__name__, resid, _coefficients(terms))
 
 
+def _from_uecm(results: Any) -> Fitted:
+    """Read an error-correction model as the autoregression in levels that it rewrites."""
+    model = results.model
+    params = dict(zip(model.exog_names, np.asarray(results.params), strict=True))
+    change = model.endog_names
+    level = change.removeprefix("D.")
+    short_run = [-params[f"{change}.L{k}"] for k in range(1, max(model.ar_lags or [1]))]
+    polynomial = np.convolve([1.0, -1.0], [1.0, *short_run])
+    polynomial[1] -= params[f"{level}.L1"]
+    terms = {(k, k): polynomial[k] for k in range(1, polynomial.size)}
+    return Fitted("UECM", pd.Series(results.resid, name=level), _coefficients(terms))
+
+
 def _from_arch(results: Any) -> Fitted:
-    model, terms = results.model, {}
-    for name, value in results.params.iloc[: model.num_params].items():
+    model = results.model
+    own = results.params.iloc[: model.num_params]
+    if getattr(model, "x", None) is not None:
+        # The regressors follow the lags, and their names may look the same.
+        own = own.iloc[: model.regressors.shape[1] - model.x.shape[1]]
+    sign = 1 if type(model).__name__ == "MAMean" else -1
+    terms = {}
+    for name, value in own.items():
         # y[2] is a lag, and y[0:5] the mean of lags 1 to 5.
         if found := re.search(r"\[(?:(\d+):)?(\d+)\]$", name):
-            terms[int(found[1]) + 1 if found[1] else int(found[2]), int(found[2])] = -value
+            terms[int(found[1]) + 1 if found[1] else int(found[2]), int(found[2])] = sign * value
     resid = pd.Series(results.std_resid).rename(getattr(model.y, "name", None))
     description = f"{model.name} with {model.volatility.name}, standardised"
     slopes = (

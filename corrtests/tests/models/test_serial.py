@@ -3,18 +3,20 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from arch import arch_model
+from arch import arch_model, univariate
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.ardl import ARDL, UECM
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import acf
 
 import corrtests as ct
 from corrtests import simulate
+from corrtests._models.serial.fitted import fitted_model
 from corrtests._stats.dependence import cross_validated_bandwidth
 from corrtests._stats.kernels import KERNELS
 
@@ -91,6 +93,34 @@ def test_fitted_models(arma, fit, nobs, df):
         assert_allclose(res.test_cumulative().loc[10, "pvalue"], res.test_portmanteau().pvalue)
     with pytest.raises(ValueError, match=f"at least {11 - df} lags"):
         res.test_portmanteau(1)
+
+
+@pytest.mark.parametrize(
+    ("mean", "lags", "df"), [("ARX", 1, 9), ("HARX", [1, 5], 8), ("LS", 0, 10)]
+)
+@pytest.mark.parametrize("columns", [["y[2]"], ["C(day)[1]", "C(day)[2]"]])
+def test_regressors_of_arch_are_not_taken_for_lags(arma, mean, lags, df, columns):
+    exog = pd.DataFrame(np.random.default_rng(1).normal(size=(400, len(columns))), columns=columns)
+    fit = arch_model(pd.Series(arma, name="y"), exog, mean, lags).fit(disp="off")
+    assert ct.SerialCorrelation(fit).fit().test_portmanteau(10).df == df
+
+
+def test_a_moving_average_of_arch_has_its_own_sign(arma):
+    mean = getattr(univariate, "MAMean", None) or pytest.skip("this arch has no MA mean")
+    fit = mean(arma, lags=1).fit(disp="off")
+    (coefficient,) = fitted_model(fit).coefficients
+    assert_allclose(coefficient.denominator, [1, fit.params["theta[1]"]])
+
+
+@pytest.mark.parametrize("lags", [1, 3])
+@pytest.mark.parametrize("holder", [np.asarray, pd.DataFrame])
+def test_an_error_correction_model_is_tested_as_its_ardl(arma, lags, holder):
+    exog = pd.DataFrame({"x": np.random.default_rng(1).normal(size=400)})
+    y = arma if holder is np.asarray else pd.Series(arma, name="gdp")
+    fits = [model(y, lags, holder(exog), 1).fit() for model in (UECM, ARDL)]
+    found, expected = (ct.SerialCorrelation(fit).fit().test_portmanteau(10) for fit in fits)
+    assert found.df == expected.df == 10 - lags
+    assert found.pvalue == pytest.approx(expected.pvalue)
 
 
 def test_arima_residuals_agree_with_statsmodels(arma):
