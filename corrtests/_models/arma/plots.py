@@ -10,7 +10,7 @@ from scipy import special
 
 from corrtests._estimators.arma.diagnostics import ScoreAcf
 from corrtests._estimators.arma.spec import ArmaSpec
-from corrtests._models.arma.calendar import as_dates
+from corrtests._models.time_axis import TimeAxis
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, finish, one_panel, panels
 from corrtests._report.summary import percent
 from corrtests._stats.hypothesis import normal_critical
@@ -27,11 +27,12 @@ def plot_series(
 ) -> Figure:
     """Draw the series with its outliers, their expected values and its shifts."""
     fig, ax = one_panel(ax)
-    _draw(ax, series, outliers)
+    time = TimeAxis(ax, series.index)
+    _draw(time, series, outliers)
     bad = outliers[outliers["replaced"]]
     if len(bad):
-        ax.plot(times_of(bad.index), bad["expected"], "x", color=ROBUST, ms=4, label="Expected")
-    finish_over_time(ax, f"{series.name}: {spec}", series.index, "Value")
+        ax.plot(time.at(bad.index), bad["expected"], "x", color=ROBUST, ms=4, label="Expected")
+    time.finish(f"{series.name}: {spec}", "Value")
     return fig
 
 
@@ -46,17 +47,19 @@ def plot_forecast(
     """Draw the end of the series, and the `summary_frame` of its forecasts."""
     fig, ax = one_panel(ax)
     past = past.iloc[-max(_PAST[0] * len(table), _PAST[1]) :]
-    _draw(ax, past, outliers[outliers.index.isin(past.index)])
-    times, (mean, _, lower, upper) = times_of(table.index), table.to_numpy().T
+    time = TimeAxis(ax, past.index)
+    _draw(time, past, outliers[outliers.index.isin(past.index)])
+    times, (mean, _, lower, upper) = time.at(table.index), table.to_numpy().T
     ax.plot(times, mean, color=ROBUST, marker="." * (len(table) < 3), label="Forecast")
     name = f"{percent(1 - alpha)} interval"
     ax.fill_between(times, lower, upper, color=ROBUST, alpha=0.2, label=name)
-    finish_over_time(ax, f"Forecast of {past.name}: {spec}", past.index, "Value")
+    time.finish(f"Forecast of {past.name}: {spec}", "Value")
     return fig
 
 
-def _draw(ax: Axes, series: pd.Series, outliers: pd.DataFrame) -> None:
-    ax.plot(times_of(series.index), series.to_numpy(), color=INK, linewidth=0.7)
+def _draw(time: TimeAxis, series: pd.Series, outliers: pd.DataFrame) -> None:
+    ax = time.ax
+    ax.plot(time.at(series.index), series.to_numpy(), color=INK, linewidth=0.7)
     shift = outliers["kind"] == "shift"
     for marked, fill, name in (
         (outliers["replaced"], CLASSICAL, "Outlier"),
@@ -64,9 +67,9 @@ def _draw(ax: Axes, series: pd.Series, outliers: pd.DataFrame) -> None:
     ):
         if marked.any():
             style: dict[str, Any] = {"color": CLASSICAL, "mfc": fill, "ms": 4, "label": name}
-            ax.plot(times_of(outliers.index[marked]), outliers["value"][marked], "o", **style)
-    for i, time in enumerate(times_of(outliers.index[shift])):
-        ax.axvline(time, color=CLASSICAL, ls="--", lw=1, label=None if i else "Shift", zorder=1)
+            ax.plot(time.at(outliers.index[marked]), outliers["value"][marked], "o", **style)
+    for i, date in enumerate(time.at(outliers.index[shift])):
+        ax.axvline(date, color=CLASSICAL, ls="--", lw=1, label=None if i else "Shift", zorder=1)
 
 
 def plot_diagnostics(
@@ -80,8 +83,9 @@ def plot_diagnostics(
     """Draw the series, its filtered residuals' `size`, their quantiles and the correlogram."""
     fig, (first, path, quantiles, correlogram) = panels(fig, 2, 2, (10.0, 7.5))
     plot_series(series, outliers, spec, first)
-    path.plot(times_of(size.index), size.to_numpy(), color=INK, linewidth=0.6)
-    finish_over_time(path, "Filtered residuals", size.index, "Local standard deviations")
+    time = TimeAxis(path, size.index)
+    path.plot(time.at(size.index), size.to_numpy(), color=INK, linewidth=0.6)
+    time.finish("Filtered residuals", "Local standard deviations")
 
     ordered, (corr, stderr) = np.sort(size.dropna().to_numpy()), acf
     normal = special.ndtri((np.arange(ordered.size) + 0.5) / ordered.size)
@@ -97,24 +101,3 @@ def plot_diagnostics(
         correlogram.stairs(side * band, edges, baseline=None, color=ROBUST, ls="--", label=name)
     finish(correlogram, "Autocorrelation of the residuals' scores", "Lag", "Correlation")
     return fig
-
-
-def times_of(index: pd.Index) -> pd.Index:
-    """Return labels as matplotlib draws them."""
-    index = as_dates(index)
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    return index.total_seconds() if isinstance(index, pd.TimedeltaIndex) else index
-
-
-def finish_over_time(ax: Axes, title: str, index: pd.Index, ylabel: str, columns: int = 4) -> None:
-    """Finish axes that have the labels of `index` along the bottom."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    dated = isinstance(times_of(index), pd.DatetimeIndex)
-    if dated:
-        locator = AutoDateLocator(minticks=3, maxticks=7)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    unit = "Seconds" if index.dtype.kind == "m" else "Observation"
-    finish(ax, title, "Date" if dated else unit, ylabel, legend_columns=columns)

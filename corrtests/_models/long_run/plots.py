@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.long_run.inference import LongRun
 from corrtests._models.long_run.summary import multiple
+from corrtests._models.time_axis import TimeAxis
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, label, panels
 from corrtests._report.summary import pvalue
 
@@ -20,7 +20,8 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
     """Draw x beside y, and beneath them the gap. If they are tied, y is on the scale of x."""
     fig, (top, bottom) = panels(fig, 2, 1, (8.0, 7.0))
     index = res._sample.index
-    clock = times_of(index)
+    time = TimeAxis(top, index)
+    clock = time.at(index)
     x, y = res._sample.values.T
     x_name, y_name = res._sample.names
     tied = res.pvalue < alpha
@@ -38,7 +39,7 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
     if res._obstacle:
         title = f"Not tested: {res._obstacle}"
     top.plot(clock, y, color=CLASSICAL, label=f"{label(y_name)}, rescaled", linewidth=1.0)
-    finish_over_time(top, title, index, f"{x_name}{logs}")
+    time.finish(title, f"{x_name}{logs}")
 
     gap = res.gap.to_numpy()
     spikes = res._spikes.any(axis=0)
@@ -48,5 +49,5 @@ def plot_long_run(res: LongRun, alpha: float, fig: Figure | None) -> Figure:
         bottom.plot(clock[spikes], gap[spikes], "x", color=INK, markersize=4, label="set aside")
     gap_words = f"{x_name} {'+' if res.slope < 0 else '-'} {multiple(res.slope, y_name)}"
     title = "The gap" if tied or res._given_slope else "The likeliest gap"
-    finish_over_time(bottom, f"{title}: {gap_words}", index, f"Gap{logs}")
+    TimeAxis(bottom, index).finish(f"{title}: {gap_words}", f"Gap{logs}")
     return fig

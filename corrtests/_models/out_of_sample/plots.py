@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.out_of_sample.comparison import TwoForecasts
+from corrtests._models.time_axis import TimeAxis
 from corrtests._report.axes import INK, ROBUST, label, one_panel
 
 if TYPE_CHECKING:
@@ -19,8 +19,9 @@ def plot_gain(found: TwoForecasts, ax: Axes | None) -> Figure:
     gain = found._gain
     _, leader = found._names
     text = f"rises while {label(leader)} improves the forecasts"
-    ax.plot(times_of(gain.index), gain.to_numpy(), color=ROBUST, linewidth=1.4, label=text)
+    time = TimeAxis(ax, gain.index)
+    ax.plot(time.at(gain.index), gain.to_numpy(), color=ROBUST, linewidth=1.4, label=text)
     ax.axhline(0, color=INK, linewidth=0.6)
     ax.margins(x=0, y=0.08)
-    finish_over_time(ax, found._question, gain.index, "Cumulated gain in squared errors")
+    time.finish(found._question, "Cumulated gain in squared errors")
     return figure

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from corrtests._data.frequency import frequency_of
-from corrtests._models.arma.plots import finish_over_time, times_of
 from corrtests._models.over_time.inference import Searches
+from corrtests._models.time_axis import TimeAxis
 from corrtests._report.axes import CLASSICAL, INK, ROBUST, one_panel
 from corrtests._report.summary import percent
 
@@ -21,7 +21,9 @@ def plot_over_time(when: Searches, alpha: float, ax: Axes | None) -> Figure:
     """Draw the rolling correlation in its band, over the episodes, and mark the changes."""
     figure, ax = one_panel(ax, (8.0, 4.2))
     table, link, shown = when._rolling(alpha), when._link, when._shown(alpha)
-    clock, level = times_of(table.index), percent(1 - alpha)
+    time = TimeAxis(ax, table.index)
+    clock = time.at(table.index)
+    level = percent(1 - alpha)
     window = frequency_of(table.index).spell(when._window)
     ax.plot(clock, table["corr"].to_numpy(), color=ROBUST, linewidth=1.4, label=f"over {window}")
     band = table["lower"].to_numpy(), table["upper"].to_numpy()
@@ -54,7 +56,7 @@ def plot_over_time(when: Searches, alpha: float, ax: Axes | None) -> Figure:
     ax.axhline(0, color=INK, linewidth=0.6)
     ax.margins(x=0, y=0.08)
     ylabel = "Correlation" + ("" if when._same_date else f", {_lag(when, shown)}")
-    finish_over_time(ax, when._question, table.index, ylabel, columns=2)
+    time.finish(when._question, ylabel, columns=2)
     return figure
 
 
