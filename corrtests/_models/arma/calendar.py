@@ -76,21 +76,21 @@ def _dates_after(index: pd.DatetimeIndex, origin: pd.Timestamp, steps: int) -> p
     if step is None and usual > 6 * _DAY:
         step = pd.DatetimeIndex(clock, freq="infer").freq or _months(clock, usual / _DAY)
     if step is None and (labels := _open_slots(clock, usual, start, steps)) is not None:
-        return _on_the_clock(labels, index)
+        return on_the_clock(labels, index)
     step = step or (pd.DateOffset(days=round(usual / _DAY)) if usual > 0.9 * _DAY else usual)
     if isinstance(step, pd.Timedelta | pd.offsets.Tick) and not isinstance(step, pd.offsets.Day):
         return pd.date_range(origin, periods=steps + 1, freq=step, unit=index.unit)[1:]
     if type(step) is pd.DateOffset:
         # From the first date each time, or a 31st would become a 28th for good.
         later = [start + step * (i + 1) for i in range(steps)]
-        return _on_the_clock(pd.DatetimeIndex(later, dtype=clock.dtype), index)
+        return on_the_clock(pd.DatetimeIndex(later, dtype=clock.dtype), index)
     labels = pd.date_range(start, periods=steps + 1, freq=step, unit=index.unit)
     # A holiday may have moved the first date to a few days before its place.
     skip = labels[0] - start < min(usual / 2, 5 * _DAY)
-    return _on_the_clock(labels[1:] if skip else labels[:-1], index)
+    return on_the_clock(labels[1:] if skip else labels[:-1], index)
 
 
-def _on_the_clock(labels: pd.DatetimeIndex, like: pd.DatetimeIndex) -> pd.DatetimeIndex:
+def on_the_clock(labels: pd.DatetimeIndex, like: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Give wall-clock times their zone. An hour that a change of clocks skips moves forward."""
     labels = labels.as_unit(like.unit)
     if like.tz is None:
@@ -104,6 +104,8 @@ def _months(clock: pd.DatetimeIndex, days: float) -> Any:
     months = round(days / _DAYS_IN_MONTH)
     if not (months and abs(days - months * _DAYS_IN_MONTH) < 3):
         return None
+    if not (dates.steps(clock) % 28).any():
+        return None  # Four weeks only resemble a month.
     if clock.is_month_end.all():
         return pd.offsets.MonthEnd(months)
     if (clock.days_in_month - clock.day < 5).all() and (clock.day_of_week < 5).all():

@@ -2,92 +2,39 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from dataclasses import dataclass
-from functools import cached_property
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from corrtests import _checks
-from corrtests._data import dates
-from corrtests._data.formula import Coder
-from corrtests._data.sample import Sample
 from corrtests._data.transforms import CHANGES
 from corrtests._estimators.arma import forecast as paths
-from corrtests._estimators.arma.fit import ArmaFit, Estimator, without
-from corrtests._models.arma import plots
+from corrtests._estimators.arma import recursion
+from corrtests._estimators.arma.fit import ArmaFit
+from corrtests._models.arma import plots, rows
 from corrtests._models.arma.calendar import future_index
-from corrtests._models.arma.findings import Findings, end_note, from_filter
-from corrtests._models.arma.fitting import examine
 from corrtests._models.arma.future import check_follows, future_regressors
-from corrtests._models.arma.inference import Inference
-from corrtests._text import option
+from corrtests._models.arma.state import State
 from corrtests._typing import Array
-from corrtests._warnings import EstimationNote, warn_of
+from corrtests._warnings import warn_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Forecasts(Inference):
-    """The state of `RobustARMAResults`, and what they predict."""
+class Forecasts(State):
+    """The methods of `RobustARMAResults` that predict."""
 
-    _sample: Sample
-    _fit: ArmaFit
-    _estimator: Estimator
-    _cov_type: str
-    _surveyed: Findings | Literal["filter", "pending"] = "filter"
-    """The one-sided filter lists the outliers in a test of two series, and did in 0.1.0."""
-    _before: Sample | None = None
-    """The series before a transform that takes changes."""
-    _match: str = "exact"
-
-    @property
-    @abstractmethod
-    def _coder(self) -> Coder | None: ...
-
-    @property
-    def _y(self) -> Array:
-        return self._sample.values[:, 0]
-
-    @property
-    def _design(self) -> Array:
-        return self._fit.spec.design(self._y.size, self._sample.exog[0])
-
-    @cached_property
-    def _findings(self) -> Findings:
-        if isinstance(self._surveyed, Findings):
-            return self._surveyed
-        if self._surveyed == "filter":
-            return from_filter(self._fit, self._design)
-        return examine(self._sample, self._fit, self._estimator)
-
-    @property
-    def _doubts(self) -> list[str]:
-        """What a forecast must warn of."""
-        sample, found = self._sample, self._findings
-        name, ignores = sample.names[0], self._estimator.method != "ls"
-        notes = [EstimationNote(f"Model of {name!r}: " + doubt) for doubt in found.doubts]
-        return [*notes, *end_note(found, sample.index, name, ignores)]
-
-    @property
-    def _trusted(self) -> Array:
-        """The regression errors that forecasts rest on."""
-        errors = self._fit.errors
-        return errors if self._estimator.method == "ls" else without(errors, self._findings.bad)
-
-    def get_forecast(self, steps: int = 1, *, exog: Any = None, levels: bool = False) -> Any:
+    def get_forecast(self, steps: Any = 1, *, exog: Any = None, levels: bool = False) -> Any:
         """Forecast with intervals. Except after "ls", replaced outliers count as missing.
 
         Parameters
         ----------
-        steps : int
-            How far ahead.
+        steps : int or date
+            How many steps ahead, or the last date to forecast.
         exog : array_like, optional
             The regressors, or a formula's variables, with a row for each step. They are matched
             by name. If they have dates, the forecasts take them.
@@ -110,9 +57,10 @@ class Forecasts(Inference):
         (5, 2)
         """
         n = self._y.size
-        return self._predict(n, n + _checks.integer("steps", steps, 1), exog, levels)
+        stop = n + rows.steps_ahead(self._sample.index, steps)
+        return self._predict(n, n, stop, exog, levels)
 
-    def forecast(self, steps: int = 1, *, exog: Any = None, levels: bool = False) -> pd.Series:
+    def forecast(self, steps: Any = 1, *, exog: Any = None, levels: bool = False) -> pd.Series:
         """Return the point forecasts of `get_forecast`.
 
         Parameters
@@ -130,21 +78,32 @@ class Forecasts(Inference):
         return self.get_forecast(steps, exog=exog, levels=levels).predicted_mean
 
     def get_prediction(
-        self, start: Any = None, end: Any = None, *, exog: Any = None, levels: bool = False
+        self,
+        start: Any = None,
+        end: Any = None,
+        *,
+        dynamic: Any = False,
+        exog: Any = None,
+        levels: bool = False,
     ) -> Any:
         """Predict with intervals: one step ahead inside the sample, and from its end beyond it.
 
         Parameters
         ----------
         start, end : label or int, optional
-            The first and last date, or row number from 0; by default those of the sample.
+            The first and last date, or row number from 0; by default those of the sample. Where
+            the labels are numbers too, a number below the first label makes both ends rows.
+        dynamic : bool, int or date
+            From where on to forecast, without the later values: True is `start`, and an integer
+            counts rows from it. The model's start-up values are always used. The coefficients
+            and the shifts remain those of the whole sample.
         exog, levels
             As in `get_forecast`. `exog` has a row for each step beyond the sample.
 
         Returns
         -------
         statsmodels.tsa.base.prediction.PredictionResults
-            Inside the sample the predictions are `fittedvalues`.
+            Inside the sample, and before `dynamic`, the predictions are `fittedvalues`.
 
         Examples
         --------
@@ -153,22 +112,28 @@ class Forecasts(Inference):
         >>> res = ct.RobustARMA(vix, order=(1, 0)).fit()
         >>> len(res.get_prediction("2018-12-27", "2019-01-02").summary_frame())
         5
+        >>> res.get_prediction("2018-12-03", dynamic=True).se_mean.is_monotonic_increasing
+        True
         """
-        first = 0 if start is None else self._row("start", start)
-        stop = self._y.size if end is None else self._row("end", end) + 1
-        if first >= stop:
-            last = "the sample's last date" if end is None else f"end={end!r}"
-            raise ValueError(f"No date lies from start={start!r} to {last}. Pass a later end.")
-        return self._predict(first, stop, exog, levels)
+        index = self._sample.index
+        first, stop = rows.between(index, start, end)
+        origin = max(rows.dynamic_origin(index, dynamic, first), self._first_predicted)
+        return self._predict(first, origin, stop, exog, levels)
 
     def predict(
-        self, start: Any = None, end: Any = None, *, exog: Any = None, levels: bool = False
+        self,
+        start: Any = None,
+        end: Any = None,
+        *,
+        dynamic: Any = False,
+        exog: Any = None,
+        levels: bool = False,
     ) -> pd.Series:
         """Return the point predictions of `get_prediction`.
 
         Parameters
         ----------
-        start, end, exog, levels
+        start, end, dynamic, exog, levels
             As in `get_prediction`.
 
         Examples
@@ -178,7 +143,8 @@ class Forecasts(Inference):
         >>> ct.RobustARMA(y, order=(1, 0)).fit().predict(498, 501).index.tolist()
         [498, 499, 500, 501]
         """
-        return self.get_prediction(start, end, exog=exog, levels=levels).predicted_mean
+        found = self.get_prediction(start, end, dynamic=dynamic, exog=exog, levels=levels)
+        return found.predicted_mean
 
     def simulate(
         self,
@@ -220,7 +186,7 @@ class Forecasts(Inference):
         if transform := self._undone(levels):
             drawn = _additive(drawn, transform)[0]
             if transform in CHANGES:
-                drawn = np.cumsum(drawn, axis=1) + self._origins()[-1]
+                drawn = np.cumsum(drawn, axis=1) + self._level_before(self._y.size)
             drawn = drawn if transform == "diff" else np.exp(drawn)
         if repetitions is None:
             return pd.Series(drawn[0], centre.index, name=self._sample.names[0])
@@ -228,7 +194,7 @@ class Forecasts(Inference):
 
     def plot_forecast(
         self,
-        steps: int,
+        steps: Any,
         *,
         exog: Any = None,
         levels: bool = False,
@@ -260,95 +226,115 @@ class Forecasts(Inference):
         outliers = self._findings.table(past.to_numpy(), past.index)
         return plots.plot_forecast(past, outliers, table, self._fit.spec, alpha, ax)
 
-    def _predict(self, first: int, stop: int, exog: Any, levels: bool) -> Any:
-        """Predict the rows from `first` up to `stop`, which may lie beyond the sample."""
+    def _predict(self, first: int, origin: int, stop: int, exog: Any, levels: bool) -> Any:
+        """Predict the rows from `first` up to `stop`: one step ahead, and from `origin` on more."""
         from corrtests._models.arma.intervals import prediction
 
-        fit, index, n = self._fit, self._sample.index, self._y.size
         transform = self._undone(levels)
-        mean, variance = np.full((2, n), np.nan)
-        if first < n:
-            found = fit.run(fit.errors)
-            known = np.arange(n) >= np.argmax(fit.resid == fit.resid)
-            mean = np.where(known, fit.beta.dot(self._design) + found.expected, np.nan)
-            variance = paths.innovation_variance(fit, self._trusted) * found.spread**2 + 0 * mean
-        mean, slope = _additive(mean, transform)
-        variance = variance * slope**2
-        if stop > n:
-            ahead, spread, labels = self._ahead(stop - n, exog, transform)
-            mean, variance = np.append(mean, ahead), np.append(variance, spread)
-            index = labels if first >= n else index.append(labels)
-        if transform in CHANGES:
-            mean += self._origins()[np.minimum(np.arange(mean.size), n)]
-        index = index[first - n :] if first >= n else index[first:stop]
+        while transform in CHANGES and origin > 0 and np.isnan(self._level_before(origin)):
+            origin -= 1  # Inside a gap, the changes are added to the level before it.
+        mean, variance = np.full((2, origin), np.nan)
+        labels = self._sample.index[first:origin]
+        if first < origin:
+            mean, variance = self._one_step(transform)
+        if origin < stop:
+            ahead, spread, later = self._ahead(origin, stop, exog, transform)
+            mean = np.append(mean[:origin], ahead)
+            variance = np.append(variance[:origin], spread)
+            labels = labels.append(later) if first < origin else later[first - origin :]
         logs = transform not in (None, "diff")
-        return prediction(mean[first:stop], variance[first:stop], index, logs)
+        return prediction(mean[first:stop], variance[first:stop], labels[: stop - first], logs)
 
-    def _ahead(self, steps: int, exog: Any, transform: str | None) -> tuple[Array, Array, pd.Index]:
-        """Return forecasts, their variances and dates; for a `transform`, as in `_additive`."""
-        fit, sample = self._fit, self._sample
-        spec, k = fit.spec, fit.beta.size
-        _checks.memory(f"A forecast of {steps:,} steps", (16 + k) * steps, "Ask for fewer steps.")
-        future, labels = future_regressors(sample, exog, steps, self._coder)
-        if labels is not None:
-            check_follows(sample, labels, spec.dynamic or spec.trend not in ("c", "n"))
-        warn_of(self._doubts)
-        known = sample.exog[0]
-        design = spec.design(self._y.size + steps, None if known is None else np.r_[known, future])
-        cov = self._covariance[:k, :k] if fit.rule.regression_error else np.zeros((k, k))
-        mean, variance = paths.forecast(fit, self._trusted, design, cov, transform in CHANGES)
+    def _one_step(self, transform: str | None) -> tuple[Array, Array]:
+        """Return each row's prediction from those before it, and its variance, as `_ahead` does."""
+        fit = self._fit
+        found = fit.run(fit.errors)
+        mean = fit.beta.dot(self._design) + found.expected
+        mean[: self._first_predicted] = np.nan
+        variance = paths.innovation_variance(fit, self._trusted) * found.spread**2
+        variance[np.isnan(mean)] = np.nan
         mean, slope = _additive(mean, transform)
-        mean = np.cumsum(mean) if transform in CHANGES else mean
+        if transform in CHANGES:
+            mean += self._levels - _additive(self._y, transform)[0]
+        return mean, variance * slope**2
+
+    def _ahead(
+        self, origin: int, stop: int, exog: Any, transform: str | None
+    ) -> tuple[Array, Array, pd.Index]:
+        """Forecast the rows from `origin` up to `stop`, from the values before them.
+
+        Return the means, variances and dates. A `transform` is undone, up to a logarithm.
+        """
+        fit = self._fit
+        k = fit.beta.size
+        steps = stop - origin
+        _checks.memory(f"A forecast of {steps:,} steps", (16 + k) * steps, "Ask for fewer steps.")
+        design, labels = self._continued(origin, stop, exog)
+        if origin == self._y.size:
+            warn_of(self._doubts)
+        else:
+            fit = _Rewound.of(fit, self._trusted)
+        cov = self._covariance[:k, :k] if fit.rule.regression_error else np.zeros((k, k))
+        summed = transform in CHANGES
+        mean, variance = paths.forecast(fit, self._trusted[:origin], design, cov, summed)
+        mean, slope = _additive(mean, transform)
+        if summed:
+            mean = np.cumsum(mean) + self._level_before(origin)
         slope = np.cumsum(slope) / np.arange(1, steps + 1)
-        labels = future_index(sample.index, steps) if labels is None else labels
         return mean, variance * slope**2, labels
+
+    def _continued(self, origin: int, stop: int, exog: Any) -> tuple[Array, pd.Index]:
+        """Return the design of all rows up to `stop`, and the labels of those from `origin` on."""
+        sample = self._sample
+        spec = self._fit.spec
+        steps = stop - self._y.size
+        inside = sample.index[origin:stop]
+        if steps <= 0:
+            return self._design[:, :stop], inside
+        future, labels = future_regressors(sample, exog, steps, self._coder)
+        if labels is None:
+            labels = future_index(sample.index, steps)
+        else:
+            check_follows(sample, labels, spec.dynamic or spec.trend not in ("c", "n"))
+        known = sample.exog[0]
+        design = spec.design(stop, None if known is None else np.vstack([known, future]))
+        return design, inside.append(labels) if len(inside) else labels
+
+    @property
+    def _first_predicted(self) -> int:
+        """The first row after the start-up."""
+        return int(np.argmin(np.isnan(self._fit.resid)))
+
+    @property
+    def _levels(self) -> Array:
+        """The level at which each change ends, or for returns its logarithm."""
+        raw = self._raw().reindex(self._sample.index).to_numpy()
+        return raw if self._sample.transform == "diff" else np.log(raw)
+
+    def _level_before(self, row: int) -> float:
+        """Return the level from which the change in a row starts, as in `_levels`."""
+        if row == self._y.size or np.isnan(self._y[row]):
+            return float(self._levels[row - 1])
+        changes, _ = _additive(self._y, self._sample.transform)
+        return float(self._levels[row] - changes[row])
 
     def _undone(self, levels: bool) -> str | None:
         return self._sample.transform if _checks.flag("levels", levels) else None
 
-    def _raw(self) -> pd.Series:
-        """Return the series before its transform."""
-        sample = self._before or self._sample
-        if self._sample.transform in CHANGES and not self._before:
-            raise ValueError(
-                f"These results hold only the changes of {sample.names[0]!r}, not its levels. Fit "
-                "RobustARMA to the series again, with "
-                + option("transform", sample.transform)
-                + "."
-            )
-        values = np.exp(sample.values) if sample.transform == "log" else sample.values
-        return pd.Series(values[:, 0], sample.index, name=sample.names[0])
 
-    def _origins(self) -> Array:
-        """Return the level, or its log, from which each change starts, and then the last level."""
-        raw, transform = self._raw().reindex(self._sample.index).to_numpy(), self._sample.transform
-        level = raw if transform == "diff" else np.log(raw)
-        return np.append(level - _additive(self._y, transform)[0], level[-1])
+class _Rewound(ArmaFit):
+    """A fit for forecasts from inside the sample: their variance is that of all its residuals."""
 
-    def _row(self, name: str, label: Any) -> int:
-        """Return the row of a label, in the sample or beyond it."""
-        index, n = self._sample.index, self._y.size
-        if isinstance(label, Integral) and (dates.is_dated(index) or label < index[0]):
-            return _checks.integer(name, int(label) + n * (int(label) < 0))
-        steps = 1
-        while True:
-            _checks.memory(
-                f"A prediction up to {label!r}", 1000 * steps, "Ask for an earlier date."
-            )
-            try:
-                rows = index.append(future_index(index, steps)).slice_indexer(label, label)
-            except (TypeError, ValueError, KeyError):
-                raise ValueError(
-                    option(name, label) + " is no label of this series, which runs from "
-                    f"{dates.span(index)}. Pass one like those, or a row number."
-                ) from None
-            if rows.stop < n + steps:
-                return int(rows.start if name == "start" else rows.stop - 1)
-            steps *= 4
+    @classmethod
+    def of(cls, fit: ArmaFit, errors: Array) -> _Rewound:
+        """Return the fit with the residuals of these errors."""
+        state = {field.name: getattr(fit, field.name) for field in fields(fit)}
+        state["resid"] = fit.run(errors).resid
+        return cls(**state)
 
-    def _series(self, values: Array) -> pd.Series:
-        index = self._sample.index.copy(deep=True)
-        return pd.Series(values, index, name=self._sample.names[0], copy=True)
+    def run(self, x: Array, width: Array = recursion.NONE) -> recursion.Pass:
+        """Predict each value of a series, and give the whole sample's residuals."""
+        return super().run(x, width)._replace(resid=self.resid)
 
 
 def _additive(values: Array, transform: str | None) -> tuple[Array, Array]:

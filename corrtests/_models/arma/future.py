@@ -28,27 +28,6 @@ def labelled(endog: Any, match: str) -> pd.Series:
     return pd.Series(block.values[:, 0], block.index, name=block.names[0], copy=True)
 
 
-def continuation(index: pd.Index, new: Any, match: str) -> pd.Series:
-    """Return values that follow the labels in `index`. Without labels, they take the next ones."""
-    values = labelled([new] if np.isscalar(new) else new, match)
-    if dates.is_numbered(values.index):
-        return values.set_axis(future_index(index, len(values)))
-    if isinstance(index, pd.PeriodIndex) and dates.is_dated(values.index):
-        values.index = dates.to_calendar(values.index, index.freq)
-    elif getattr(index, "tz", None) and getattr(values.index, "tz", None):
-        values = values.tz_convert(index.tz)
-    try:
-        follows = values.index[0] > index[-1]
-    except TypeError:
-        follows = False
-    if not follows:
-        raise ValueError(
-            f"The new values start at {dates.show(values.index[0])}, but must follow the last "
-            f"label, {dates.show(index[-1])}, and be of its kind. For another series, use apply."
-        )
-    return values
-
-
 def as_regressors(sample: Sample, exog: Any, coder: Coder | None) -> Any:
     """Return new regressors with the sample's columns, through the formula if there is one.
 

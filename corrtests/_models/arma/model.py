@@ -156,6 +156,17 @@ class RobustARMA:
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_coder": None}  # patsy can't pickle it
 
+    def __copy__(self) -> RobustARMA:
+        return self._copy_from(self.__getstate__())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> RobustARMA:
+        return self._copy_from(deepcopy(self.__getstate__(), memo))
+
+    def _copy_from(self, state: dict[str, Any]) -> RobustARMA:
+        copy = object.__new__(type(self))
+        copy.__dict__.update(state, _coder=self._coder)
+        return copy
+
     @classmethod
     def from_formula(
         cls, formula: str, data: Any, order: str | Sequence[int] = "auto", **options: Any
