@@ -9,7 +9,7 @@ import pandas as pd
 
 from corrtests._cli import inputs, spellings
 from corrtests._cli.analysis import Analysis, fit, options_of, tests_frame
-from corrtests._cli.flags import choice, value
+from corrtests._cli.flags import Switch, choice, value
 from corrtests._cli.messages import UsageError, flag
 from corrtests._data import dates
 from corrtests._estimators.arma.pilot import CRITERIA
@@ -28,6 +28,7 @@ FLAGS = {
     "seasonal_order": value("P,D,Q,S", "also auto (default) or none", spellings.seasonal_order),
     "max_order": value("P,Q", "the largest orders that auto tries", spellings.max_order),
     "ic": choice(CRITERIA, "the criterion of auto"),
+    "shifts": {"action": Switch, "help": "whether to seek level shifts and fit them"},
     "forecast": value("STEPS", "forecast this far ahead", spellings.whole(1)),
     "start": value("DATE", "also predict one step ahead, from this date or row of the sample"),
     "simulate": value("PATHS", "draw future paths, for --json", spellings.whole(1)),

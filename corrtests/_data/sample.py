@@ -97,12 +97,14 @@ def align(
     wide: bool = False,
     overlap: bool = False,
     minimum: int = 10,
+    warns: bool = True,
 ) -> Sample:
     """Join series on their dates, transform them, and check that they can be tested.
 
     `inputs` maps a role ("x", "y") to one series, or to a table if `wide`. `exog` has one
     object or None for each input, and is joined after the transform. With `overlap`, each
-    column keeps its own gaps, and an unusable column is skipped instead of refused.
+    column keeps its own gaps, and an unusable column is skipped instead of refused. Without
+    `warns`, it is for the caller to warn of the sample's notes.
     """
     if isinstance(transform, (tuple, list)):
         raise ValueError(
@@ -165,7 +167,7 @@ def align(
     notes = table.notes()
     if overlap and missing == "drop":
         notes += doubts.patchy_notes(values, names)
-    for note in notes:
+    for note in notes if warns else ():
         warn(note)
     sample = Sample(
         values=_frozen(values),

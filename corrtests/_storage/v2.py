@@ -47,6 +47,10 @@ def upgrade(node: Any) -> Any:
                 _move_constants(fields)
             if kind == "whitened":
                 fields["curved"] = False
+            if kind == "arma-rule":
+                fields |= {"adaptive_variance": None, "shifts": True}
+            if kind == "arma-findings":
+                fields |= {"end": None, "floor": 0.0}
             if kind == "pair":
                 fields["long_run"] = None
             return {"record": kind, "fields": fields}

@@ -16,6 +16,7 @@ from corrtests._estimators.arma.ra import fit_ra, fit_rank
 from corrtests._estimators.arma.regression import standardise
 from corrtests._estimators.arma.rule import RULE, ArmaRule
 from corrtests._estimators.arma.search.order import find_start
+from corrtests._estimators.arma.search.proportional import has_collapsed, steadied
 from corrtests._estimators.arma.search.survey import Survey, survey
 from corrtests._estimators.arma.spec import ArmaSpec, Order
 from corrtests._estimators.arma.yule_walker import fit_qn
@@ -36,10 +37,13 @@ HAMPEL_BIAS = ("so " + option("eta", "hampel") + " finds correlation that is not
 EDGE_NOTES = {
     "ar": "the AR part is at the edge of stationarity. If these are levels, use a transform or an "
     "order with d=1.",
-    "ma": "the MA part is at the edge of invertibility. The series may be differenced once too "
-    "often, or the order too high.",
+    "ma": "the MA part is at the edge of invertibility. The order may be too high.",
     "ar.S": "the seasonal AR part is at the edge of stationarity. Use a seasonal order with D=1.",
 }
+OVERDIFFERENCED = (
+    "the MA part is at the edge of invertibility. The series may be differenced once too often, or "
+    "the order too high."
+)
 _EDGE = 0.999  # Ten times as far from the unit circle as the solvers may go.
 _CLEAR_T = 3.3  # The 0.1% point, so that symmetric innovations seldom get a note.
 
@@ -183,7 +187,11 @@ def fit_arma(
         guide = np.where(used == used, used, found.filled)
     data = standardise(guide, design, spec, share, robust=robust)
     x = data.y if guide is used else data.y + 0.0 * used
-    start = find_start(x, data.y, ties, spec, robust=robust)
+    steady = data.y
+    if found and spec.search and has_collapsed(found.filled, found.floor):
+        # In the series' own units, a few high years would choose the order for the low ones.
+        steady = standardise(steadied(guide, found.floor), design, spec, share, robust=robust).y
+    start = find_start(steady + 0.0 * used, steady, ties, spec, robust=robust)
     problem = Problem(x, data.design, spec.constant, start.spec, share)
     beta: Array = np.zeros(len(design))
     if found and spec.shifts and spec.differences:
@@ -241,7 +249,7 @@ def _estimate(
 
 def _notes(spec: ArmaSpec, coefs: Array, converged: bool) -> tuple[str, ...]:
     notes = [
-        EDGE_NOTES[name]
+        OVERDIFFERENCED if name == "ma" and spec.differences else EDGE_NOTES[name]
         for name, sign, _, at in spec.factors
         if name in EDGE_NOTES and not is_stable(sign * coefs[at], _EDGE)
     ]

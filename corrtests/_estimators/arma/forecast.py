@@ -7,13 +7,6 @@ from corrtests._estimators.arma.recursion import divide
 from corrtests._typing import Array
 
 
-def innovation_variance(fit: ArmaFit, errors: Array) -> float:
-    """Return the mean square of the residuals of `errors`, in which outliers are gaps."""
-    resid = fit.run(errors).resid
-    resid = resid[resid == resid]
-    return float(resid @ resid / max(resid.size - fit.beta.size - fit.spec.size, 1))
-
-
 def respond(fit: ArmaFit, innovations: Array) -> Array:
     """Return the path that these innovations cause, from rest."""
     moved = np.convolve(innovations, np.append(1.0, fit.ma))[: innovations.size]
@@ -21,22 +14,39 @@ def respond(fit: ArmaFit, innovations: Array) -> Array:
 
 
 def forecast(
-    fit: ArmaFit, errors: Array, design: Array, covariance: Array, summed: bool = False
+    fit: ArmaFit, errors: Array, design: Array, covariance: Array, variance: Array, summed: bool
 ) -> tuple[Array, Array]:
-    """Return the forecasts, and their variances or, if `summed`, those of their running sums.
+    """Return the forecasts and their variances.
 
-    `design` goes on beyond `errors`, in which outliers are gaps. `covariance` is that of `beta`.
+    Parameters
+    ----------
+    fit
+        The model.
+    errors
+        The regression errors up to the origin. Outliers are gaps.
+    design
+        The regressors, which go on beyond those.
+    covariance
+        That of the regression coefficients, for innovations of unit variance.
+    variance
+        That of each future innovation.
+    summed
+        Whether to give the variances of the forecasts' running sums.
     """
-    n, steps = errors.size, design.shape[1] - errors.size
+    from scipy.signal import convolve
+
+    n, steps = errors.size, variance.size
     padded = np.append(errors, np.full(steps, np.nan))
     found = fit.run(padded)
-    mean, spread = found.expected[n:] + fit.beta.dot(design[:, n:]), found.spread[n:] ** 2
+    mean = found.expected[n:] + fit.beta.dot(design[:, n:])
+    squared_responses = np.diff(found.spread[n:] ** 2, prepend=0.0)
     # An error in beta moves a forecast by what the regressor's own past doesn't predict of it.
     moves = np.zeros((len(design), steps))
     for move, row in zip(moves, design if fit.rule.regression_error else (), strict=False):
         move[:] = row[n:] - fit.run(row + 0.0 * padded).expected[n:]
     if summed:
         moves = np.cumsum(moves, axis=1)
-        spread = np.cumsum(np.cumsum(respond(fit, np.eye(1, steps)[0])) ** 2)
+        squared_responses = np.cumsum(respond(fit, np.eye(1, steps)[0])) ** 2
     estimation = np.einsum("it,it->t", np.nan_to_num(covariance) @ moves, moves)
-    return mean, innovation_variance(fit, errors) * spread + np.maximum(estimation, 0.0)
+    from_innovations = convolve(squared_responses, variance)[:steps]
+    return mean, from_innovations + variance * np.maximum(estimation, 0.0)

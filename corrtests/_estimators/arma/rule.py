@@ -11,7 +11,7 @@ from corrtests._stats.scale import SCALE, ScaleRule
     "arma-rule",
     """scale wide outlier_size stands_out opening longest_patch look_ahead unknown_start huber
     check_psi rank_window hampel_lags hampel_shifts qn_memory qn_window leverage test_lags
-    clusters regression_error local_evidence""",
+    clusters regression_error local_evidence adaptive_variance shifts""",
 )
 @dataclass(frozen=True)
 class ArmaRule:
@@ -63,6 +63,15 @@ class ArmaRule:
     local_evidence: tuple[float, float, float] = (2.0, 2.0, 6.0)
     """Sizes are cut at 2 scales, so that outliers don't count as swings. The local scale enters
     from a z of 2 for its correlation with them, and in full at 6: that z has a variance of 2."""
+    adaptive_variance: tuple[float, float] | None = (5.0, 0.98)
+    """In a forecast's variance an outlier counts as 5 standard deviations at most. Recent
+    volatility fades by 2% a step, as that of daily returns does. None keeps it constant."""
+    shifts: bool = True
+    """Whether level shifts are sought, in this series and in any that the fit is applied to."""
 
 
 RULE = ArmaRule()
+AS_PUBLISHED = ArmaRule(
+    test_lags=(10, 5, 3, 0), regression_error=False, adaptive_variance=None, shifts=False
+)
+"""For a published estimator as its paper has it: no shifts, and the textbook's intervals."""

@@ -1,11 +1,12 @@
 """The spikes, patches and shifts of a fitted series, as finished numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from corrtests._data import dates
+from corrtests._estimators.arma.end import BAD, GROWTH, End, weigh_end
 from corrtests._estimators.arma.fit import ArmaFit
 from corrtests._estimators.arma.search.survey import Survey
 from corrtests._records import saved
@@ -13,7 +14,7 @@ from corrtests._text import either, option
 from corrtests._typing import Array
 
 
-@saved("arma-findings", "rows kinds expected size replaced period doubts")
+@saved("arma-findings", "rows kinds expected size replaced period doubts end floor")
 @dataclass(frozen=True, eq=False)
 class Findings:
     """Each outlier and shift, largest first, and what else was learnt of the series."""
@@ -28,6 +29,10 @@ class Findings:
     """The season that the test of the residuals must reach."""
     doubts: tuple[str, ...] = ()
     """What a forecast must warn of, each worded to follow the series' name."""
+    end: End | None = None
+    """The accounts of the last values, if those are outliers and the fit is robust."""
+    floor: float = 0.0
+    """Unless this is 0, the series moves in proportion to its level, down to this one."""
 
     @property
     def bad(self) -> Array:
@@ -58,7 +63,7 @@ def from_filter(fit: ArmaFit, design: Array) -> Findings:
     return _listed(np.flatnonzero(large), expected, cleaning.size, bad, lasting)
 
 
-def from_survey(found: Survey, fit: ArmaFit, y: Array) -> Findings:
+def from_survey(found: Survey, fit: ArmaFit, y: Array, robust: bool) -> Findings:
     """List what the survey found, with the fit's own sizes for the shifts that it has."""
     jumps, shifts = found.jumps.copy(), list(fit.spec.shifts)
     jumps[shifts] = fit.beta[fit.beta.size - len(shifts) :]
@@ -67,19 +72,25 @@ def from_survey(found: Survey, fit: ArmaFit, y: Array) -> Findings:
     # After a difference, a shock stays in the level for good.
     lasting[[*found.shifts, *shifts, *found.shocks * (fit.order[1] > 0)]] = True
     rows = np.array(sorted({*found.outliers, *found.shocks, *found.shifts, *shifts}), int)
-    return _listed(rows, y - jumps, jumps / found.scale, bad, lasting)
+    listed = _listed(rows, y - jumps, jumps / found.scale, bad, lasting)
+    end = weigh_end(found) if robust else None
+    if end and end.median != BAD:
+        listed = replace(listed, replaced=listed.replaced & (listed.rows < end.start))
+    return replace(listed, end=end, floor=found.floor)
 
 
 def end_note(findings: Findings, index: pd.Index, name: str, ignores: bool) -> list[str]:
     """Say what a forecast assumes of a jump that too few values follow to classify it."""
-    last = len(index) - 1
+    last, end = len(index) - 1, findings.end
+    spans = " The intervals allow for both." if end else ""
     if ignores and last in findings.bad:
         count = int(np.argmin(np.isin(np.arange(last, -1, -1), findings.bad)))
         values = f"{count} values of {name!r} are outliers" if count > 1 else ""
         them = "them" if count > 1 else "it"
         return [
             f"The last {values or f'value of {name!r} is an outlier'}, and the forecast ignores "
-            f"{them}. It is too early to tell a bad value from a shift. If the move is real, "
+            f"{them}. It is too early to tell a bad value from a shift.{spans} If the move is "
+            "real, "
             + either("forecast from fit(", "forecast with ")
             + option("method", "ls")
             + either(").", ".")
@@ -87,7 +98,9 @@ def end_note(findings: Findings, index: pd.Index, name: str, ignores: bool) -> l
     recent = findings.rows[(findings.rows >= last - 1) & ~(findings.replaced & ignores)]
     if not recent.size:
         return []
+    goes_on = ", and as going on" if end and end.median == GROWTH else ""
     return [
-        f"{name!r} jumps {dates.place(index, recent.min())}, too recently to tell a shift from "
-        "bad values. The forecast takes the jump as real. If it is not, leave those rows out."
+        f"{name!r} jumps {dates.place(index, end.start if end else recent.min())}. It is too early "
+        f"to tell a shift from bad values.{spans} The forecast takes the jump as real{goes_on}. If "
+        "it is not, leave those rows out."
     ]

@@ -1,18 +1,19 @@
 """What RobustARMA does around the estimator: find the season, the shifts and the differences."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from corrtests._data.frequency import frequency_of, phases
 from corrtests._data.sample import Sample
 from corrtests._estimators.arma.covariance import covariance
-from corrtests._estimators.arma.fit import EDGE_NOTES, ArmaFit, Estimator, without
-from corrtests._estimators.arma.pilot import default_max_ar
+from corrtests._estimators.arma.fit import EDGE_NOTES, OVERDIFFERENCED, ArmaFit, Estimator, without
 from corrtests._estimators.arma.problem import UnfitError
+from corrtests._estimators.arma.rule import AS_PUBLISHED
 from corrtests._estimators.arma.search import frame
 from corrtests._estimators.arma.search.differences import choose_d
+from corrtests._estimators.arma.search.proportional import find_floor, steadied
 from corrtests._estimators.arma.search.season import has_season
 from corrtests._estimators.arma.search.shifts import is_level
 from corrtests._estimators.arma.search.survey import Survey, less_regression, survey
@@ -25,15 +26,21 @@ from corrtests._estimators.arma.spec import (
     Seasonal,
 )
 from corrtests._models.arma.calendar import as_dates, full_index
+from corrtests._models.arma.doubts import left_over, short_note, tie_note, week_note
 from corrtests._models.arma.findings import Findings, from_survey
 from corrtests._pipeline.whiten import model_notes, obstacle, whiten
-from corrtests._stats.detectors.season import FEWEST_SEASONS
 from corrtests._stats.scale import tied
-from corrtests._text import option, reason
+from corrtests._text import reason
 from corrtests._typing import Array
 
 _MAX_ORDER = (4, 2)  # Higher orders are seldom best by BIC, and each costs a fit.
-_DRIFT_T = 2.0  # A drift is kept from about the 5% point: a false one misleads far ahead.
+_RUNNERS_UP = 2  # Beyond them, the orders fit clearly worse.
+_ROWS_PER_LAG = 12  # With fewer, a lag that seems to help is mostly luck.
+# A drift goes if it is short of the 5% point and under an eighth of the changes' long-run standard
+# deviation. A short series can't show that, and keeps it: most economic series do drift.
+_DRIFT_T, _SMALL_DRIFT = 2.0, 1 / 8
+# It also goes if the last 8 changes are under half of it, as after a collapse.
+_RECENT, _STOPPED = 8, 0.5
 
 
 class Request(NamedTuple):
@@ -43,6 +50,7 @@ class Request(NamedTuple):
     seasonal: Seasonal | None
     trend: str | None
     exact_start: bool = False
+    shifts: bool = True
 
     def spec(self, d: int = 0, seasonal: Seasonal | None = None) -> ArmaSpec:
         """Return the model, with this d and this seasonal part where those are left open."""
@@ -61,65 +69,103 @@ class Fitted(NamedTuple):
 
     sample: Sample
     fit: ArmaFit
-    findings: Findings | None
-    """None if the fit had no need of them. `examine` finds them later."""
+    findings: Findings | Literal["filter", "pending"]
+    """They are pending if the fit had no need of them. `examine` finds them later."""
     warnings: list[str]
 
 
 def fit_request(sample: Sample, request: Request, estimator: Estimator) -> Fitted:
     """Settle what the request leaves open, and fit the model with the shifts that it needs."""
-    spec, robust, found = request.spec(), estimator.method != "ls", None
+    spec, robust = request.spec(), estimator.method != "ls"
     if spec.period:
         sample = on_calendar(sample)
     if fault := obstacle(sample, _limited(spec, sample, estimator), estimator):
         raise ValueError(fault)
     seeks_season = spec.search is not None and request.seasonal is None
+    as_published = not (request.shifts or spec.search or spec.exact)
+
+    # Step 1: survey the series, unless it plainly has no season, no trend and no shift.
+    found = None
     try:
         period = _season(sample, spec) if seeks_season else 0
-        if (
-            spec.exact
-            or period
-            or ((robust or spec.search) and not is_level(_errors(sample, spec)))
-        ):
+        open_ended = (robust or spec.search) and not as_published
+        if spec.exact or period or (open_ended and not is_level(_errors(sample, spec))):
             period = period if seeks_season else _season(sample, spec)
             sample, spec, found = _choose(sample, request, estimator, period)
     except UnfitError as error:
         raise ValueError(f"{sample.names[0]!r} " + reason(error)) from None
 
+    # Step 2: fit, and fit again if a drift that nobody asked for is idle.
     spec = _limited(spec, sample, estimator)
     if found and robust:
         spec = replace(spec, shifts=found.shifts)
-    fit, warnings = whiten(sample, spec, estimator, found)
-    if spec.search and not request.trend and spec.constant and spec.differences:
-        design = fit.spec.design(len(sample.index), sample.exog[0])
-        if fit.beta[0] ** 2 < _DRIFT_T**2 * covariance(fit, design, estimator, False)[0, 0]:
-            fit, warnings = whiten(sample, replace(spec, trend="n"), estimator, found)
+    fit, warnings = _best_order(sample, spec, estimator, found)
+    drifts = spec.search and not request.trend and spec.constant and spec.differences
+    if found and drifts and _idle_drift(sample, fit, estimator, found):
+        fit, warnings = _best_order(sample, replace(spec, trend="n"), estimator, found)
+    rule = AS_PUBLISHED if as_published else replace(fit.rule, shifts=request.shifts)
 
+    # Step 3: gather the notes.
     if spec.exact_start:
         # Then that edge is no fault: it is how a difference describes a straight trend.
-        fit = replace(fit, notes=tuple(note for note in fit.notes if note != EDGE_NOTES["ma"]))
-    if warnings or set(fit.notes) & set(EDGE_NOTES.values()):
+        fit = replace(fit, notes=tuple(note for note in fit.notes if note != OVERDIFFERENCED))
+    if warnings or set(fit.notes) & {OVERDIFFERENCED, *EDGE_NOTES.values()}:
         warnings = model_notes(sample.names[0], fit)
-    ties = _tie_note(sample.values[:, 0], fit) if robust else ()
-    if notes := ties + (_short_note(sample) if seeks_season else ()):
-        fit = replace(fit, notes=fit.notes + notes)
+    ties = tie_note(sample.values[:, 0], fit) if robust else ()
+    short = short_note(sample) if seeks_season else ()
+    fit = replace(fit, notes=fit.notes + ties + short, rule=rule)
     warnings += [f"Model of {sample.names[0]!r}: " + note for note in ties]
-    return Fitted(sample, fit, found and _findings(sample, fit, found, period), warnings)
+    if found:
+        return Fitted(sample, fit, _findings(sample, fit, found, period, robust), warnings)
+    return Fitted(sample, fit, "filter" if as_published else "pending", warnings)
+
+
+def _best_order(
+    sample: Sample, spec: ArmaSpec, estimator: Estimator, found: Survey | None
+) -> tuple[ArmaFit, list[str]]:
+    """Fit the model. If a chosen order ends at the edge of stationarity, try the runners-up.
+
+    Such a fit carries a swing on for ever, or lets it grow.
+    """
+    first, warnings = whiten(sample, spec, estimator, found)
+    if first.criteria is None or EDGE_NOTES["ar"] not in first.notes:
+        return first, warnings
+    criteria = first.criteria.copy()
+    for _ in range(min(_RUNNERS_UP, criteria.size - 1)):
+        criteria.flat[criteria.argmin()] = np.inf
+        p, q = divmod(int(criteria.argmin()), criteria.shape[1])
+        fit, doubts = whiten(sample, spec.with_order(p, q), estimator, found)
+        if EDGE_NOTES["ar"] not in fit.notes:
+            searched = replace(fit.spec, search=spec.search)
+            return replace(fit, spec=searched, criteria=criteria - criteria.min()), doubts
+    return first, warnings
+
+
+def _idle_drift(sample: Sample, fit: ArmaFit, estimator: Estimator, found: Survey) -> bool:
+    """Tell whether a drift is both insignificant and small, or has stopped."""
+    design = fit.spec.design(len(sample.index), sample.exog[0])
+    drift, count = abs(fit.beta[0]), np.count_nonzero(fit.resid == fit.resid)
+    stderr = np.sqrt(covariance(fit, design, estimator, False)[0, 0])
+    long_run_scale = stderr * np.sqrt(count)
+    recent = fit.spec.difference(found.errors)[-_RECENT:]
+    stopped = np.sqrt(np.mean(recent**2)) < _STOPPED * drift
+    return bool(stopped or drift < min(_DRIFT_T * stderr, _SMALL_DRIFT * long_run_scale))
 
 
 def examine(sample: Sample, fit: ArmaFit, estimator: Estimator) -> Findings:
     """Return the findings of a fit that had no need of them. A robust one has no shift, then."""
-    period = _season(sample, fit.spec)
-    regressors = _regressors(sample, fit.spec, period)
-    found = survey(sample.values[:, 0], regressors, shifts=estimator.method == "ls")
-    return _findings(sample, fit, found, period)
+    period, robust = _season(sample, fit.spec), estimator.method != "ls"
+    found = _survey(sample, fit.spec, period, shifts=fit.rule.shifts and not robust)
+    return _findings(sample, fit, found, period, robust)
 
 
-def _findings(sample: Sample, fit: ArmaFit, found: Survey, period: int) -> Findings:
-    spec = fit.spec
-    doubts = () if spec.search else _left_over(spec, found, period)
-    period = spec.period or frequency_of(as_dates(sample.index)).period or 0
-    return replace(from_survey(found, fit, sample.values[:, 0]), period=period, doubts=doubts)
+def _findings(sample: Sample, fit: ArmaFit, found: Survey, period: int, robust: bool) -> Findings:
+    spec, index = fit.spec, as_dates(sample.index)
+    doubts = () if spec.search else left_over(spec, found, period)
+    doubts += week_note(index, spec, fit.errors)
+    period = spec.period or frequency_of(index).period or 0
+    findings = from_survey(found, fit, sample.values[:, 0], robust)
+    return replace(findings, period=period, doubts=doubts)
 
 
 def _choose(
@@ -132,7 +178,7 @@ def _choose(
     if spec.period or (period and spec.search and request.seasonal is None):
         full, length = on_calendar(sample), spec.period or period
         y = full.values[:, 0]
-        found = survey(y, _regressors(full, spec), length)
+        found = survey(y, _regressors(full, spec), length, shifts=request.shifts)
         if not spec.search:
             return full, spec, found
         level = found.errors if robust else found.with_shifts
@@ -142,16 +188,26 @@ def _choose(
             parts = frame.seasonal_parts(int(np.sum(y == y)), length, estimator.method == "qn")
             parts = [(1, 0, 1, length)] if trending and estimator.method != "qn" else parts
         specs = [_bearable(full, request, estimator, d, part) for part in parts]
+        if not (any(specs) or trending):
+            # A few years bear no seasonal coefficient, but can still repeat their last season.
+            specs = [_bearable(full, request, estimator, d, (0, 1, 0, length))]
         if usable := [each for each in specs if each]:
             x = without(level + 0.0 * y, found.outliers)
             if (best := frame.choose_seasonal(x, level, usable, spec.search.ic)).period:
                 return full, best, found
-    # Even a model without a season must not take its peaks for outliers.
-    found = survey(sample.values[:, 0], _regressors(sample, spec, period))
+    found = _survey(sample, spec, period, shifts=request.shifts)
     if spec.search and not trending:
         d = found.d if robust or not found.shifts else choose_d(found.with_shifts)
         spec = _bearable(sample, request, estimator, d, NO_SEASON) or spec
     return sample, spec, found
+
+
+def _survey(sample: Sample, spec: ArmaSpec, period: int, shifts: bool) -> Survey:
+    """Survey for a model without a season, which still must not take its peaks for outliers."""
+    dummies = None
+    if period:
+        dummies = 1.0 * (phases(as_dates(sample.index), period)[:, None] == np.arange(1, period))
+    return survey(sample.values[:, 0], _regressors(sample, spec), shifts=shifts, dummies=dummies)
 
 
 def _bearable(
@@ -167,27 +223,27 @@ def _limited(spec: ArmaSpec, sample: Sample, estimator: Estimator) -> ArmaSpec:
     """Give a search the largest orders that suit the length, unless it has its own."""
     if not spec.search or spec.search.max_ar is not None:
         return spec
-    count = int(np.isfinite(spec.difference(sample.values[:, 0])).sum())
-    room = default_max_ar(max(count - spec.period, 0))
-    room = min(room, spec.period - 1) if spec.period else room  # Longer lags are the season's.
-    max_ma = 0 if estimator.method == "qn" else min(_MAX_ORDER[1], room // 2)
-    return replace(spec, search=OrderSearch(min(_MAX_ORDER[0], room), max_ma, spec.search.ic))
+    count = int(np.isfinite(spec.difference(sample.values[:, 0])).sum()) - spec.period
+    max_ar = min(max(count // _ROWS_PER_LAG, 0), _MAX_ORDER[0])
+    max_ar = (
+        min(max_ar, spec.period - 1) if spec.period else max_ar
+    )  # Longer lags are the season's.
+    max_ma = 0 if estimator.method == "qn" else min(max_ar // 2, _MAX_ORDER[1])
+    return replace(spec, search=OrderSearch(max_ar, max_ma, spec.search.ic))
 
 
-def _regressors(sample: Sample, spec: ArmaSpec, period: int = 0) -> Array | None:
-    """Return the regressors with a linear trend, if the model has one, and a season's dummies."""
+def _regressors(sample: Sample, spec: ArmaSpec) -> Array | None:
+    """Return the regressors, with a linear trend if the model has one."""
     parts = [] if sample.exog[0] is None else [sample.exog[0]]
     if "trend" in TRENDS[spec.trend]:
         parts.append(np.arange(len(sample.index), dtype=float)[:, None])
-    if period:
-        parts.append(phases(as_dates(sample.index), period)[:, None] == np.arange(1, period))
     return np.hstack(parts, dtype=float) if parts else None
 
 
 def _errors(sample: Sample, spec: ArmaSpec) -> Array:
-    """Return the series less a first fit of its regressors, if it has any."""
+    """Return the series less a first fit of its regressors or, without any, in steady units."""
     y, regressors = sample.values[:, 0], _regressors(sample, spec)
-    return y if regressors is None else less_regression(y, regressors).y
+    return steadied(y, find_floor(y)) if regressors is None else less_regression(y, regressors).y
 
 
 def _season(sample: Sample, spec: ArmaSpec) -> int:
@@ -197,49 +253,6 @@ def _season(sample: Sample, spec: ArmaSpec) -> int:
     return (
         period if period and has_season(_errors(sample, spec), period, phases(index, period)) else 0
     )
-
-
-def _short_note(sample: Sample) -> tuple[str, ...]:
-    frequency, count = frequency_of(as_dates(sample.index)), int(np.isfinite(sample.values).sum())
-    if count >= (needed := FEWEST_SEASONS * (frequency.period or 0)):
-        return ()
-    return (
-        f"{frequency.spell(count)} are too few to tell a season from outliers, so none was sought. "
-        f"That takes {needed}. To repeat the last season, pass "
-        + option("seasonal_order", (0, 1, 0, frequency.period))
-        + ".",
-    )
-
-
-def _left_over(spec: ArmaSpec, found: Survey, period: int) -> tuple[str, ...]:
-    """Note a trend or a season for which a given order has no term."""
-    notes: list[str] = []
-    if not spec.differences and (
-        frame.seasonal_d(found.errors, spec.period) if spec.period else found.d
-    ):
-        notes.append(
-            "it trends or wanders, but forecasts of this order return to a fixed level or line. "
-            "Give the order d=1, or pass " + option("order", "auto") + "."
-        )
-    if period:
-        notes.append(
-            f"it has a season of {period} rows, which this order leaves in the residuals. Pass "
-            + option("seasonal_order", (0, 1, 1, period))
-            + " or "
-            + option("order", "auto")
-            + "."
-        )
-    return tuple(notes)
-
-
-def _tie_note(y: Array, fit: ArmaFit) -> tuple[str, ...]:
-    if not fit.ties.any():
-        return ()
-    same = y[fit.ties]
-    what = (
-        f"equals {same[0]:zg}" if np.allclose(same, same[0], 1e-6, 0) else "repeats its last value"
-    )
-    return (f"it {what} on {fit.ties.mean():.0%} of the dates, so sigma describes the others.",)
 
 
 def on_calendar(sample: Sample) -> Sample:
@@ -269,21 +282,31 @@ def carry_over(
     if fault := obstacle(sample, spec.with_order(spec.order[0], spec.order[2]), estimator):
         raise ValueError(fault)
     sizes = dict(zip(spec.shifts, old.beta[k:], strict=True)) if keep_shifts else {}
+    if old.rule == AS_PUBLISHED:
+        return Fitted(sample, _with_data(old, sample, {}, ()), "filter", [])
 
-    def with_sizes() -> tuple[ArmaSpec, Array, Array]:
-        shifted = replace(spec, shifts=tuple(sorted(sizes)))
-        beta = np.append(old.beta[:k], [sizes[row] for row in shifted.shifts])
-        return shifted, beta, y - beta.dot(shifted.design(y.size, exog))
-
-    found = survey(with_sizes()[2], None, spec.period)
-    for row in found.shifts if robust else ():
-        sizes[row] = sizes.get(row, 0.0) + found.jumps[row]
-    spec, beta, errors = with_sizes()
-    omitted = found.outliers if robust and spec.exact else ()
-    resid = old.run(errors).resid
-    fit = replace(
-        old, spec=spec, beta=beta, errors=errors, resid=resid, ties=tied(y), omitted=omitted
-    )
-    findings = from_survey(found, fit, y)
+    # The survey fits a constant and finds the old shifts itself, and it needs the series' level.
+    others = slice(int(spec.constant), k)
+    rest = y - old.beta[others].dot(spec.design(y.size, exog)[others])
+    found = survey(rest, None, spec.period, shifts=old.rule.shifts)
+    settled = max(sizes) + old.rule.longest_patch if sizes else 0
+    sizes |= {row: found.jumps[row] for row in found.shifts if robust and row > settled}
+    fit = _with_data(old, sample, sizes, found.outliers if robust and spec.exact else ())
+    findings = from_survey(found, fit, y, robust)
     findings = replace(findings, period=known.period, doubts=known.doubts)
     return Fitted(sample, fit, findings, [])
+
+
+def _with_data(
+    old: ArmaFit, sample: Sample, shifts: dict[int, float], omitted: tuple[int, ...]
+) -> ArmaFit:
+    """Return a fit's coefficients on a sample, with these shifts in place of its own."""
+    y = sample.values[:, 0]
+    spec = replace(old.spec, shifts=tuple(sorted(shifts)))
+    kept = old.beta[: old.beta.size - len(old.spec.shifts)]
+    beta = np.append(kept, [shifts[row] for row in spec.shifts])
+    errors = y - beta.dot(spec.design(y.size, sample.exog[0]))
+    resid = old.run(errors).resid
+    return replace(
+        old, spec=spec, beta=beta, errors=errors, resid=resid, ties=tied(y), omitted=omitted
+    )

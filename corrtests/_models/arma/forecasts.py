@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +10,6 @@ import pandas as pd
 from corrtests import _checks
 from corrtests._data.transforms import CHANGES
 from corrtests._estimators.arma import forecast as paths
-from corrtests._estimators.arma import recursion
-from corrtests._estimators.arma.fit import ArmaFit
 from corrtests._models.arma import plots, rows
 from corrtests._models.arma.calendar import future_index
 from corrtests._models.arma.future import check_follows, future_regressors
@@ -180,9 +177,12 @@ class Forecasts(State):
         _checks.memory(f"{count:,} paths of {steps:,} steps", 4 * count * steps, "Ask for fewer.")
         centre, errors = self.forecast(steps, exog=exog), self._trusted
         ignored = int(np.argmax(errors[::-1] == errors[::-1]))
-        spread = np.sqrt(paths.innovation_variance(self._fit, errors))
-        noise = np.random.default_rng(rng).normal(0, spread, (count, ignored + steps))
+        rng = np.random.default_rng(rng)
+        spread = np.sqrt(self._variance.ahead(errors.size, ignored + steps))
+        noise = rng.normal(0, spread, (count, ignored + steps))
         drawn = centre.to_numpy() + [paths.respond(self._fit, row)[ignored:] for row in noise]
+        offsets, weights = self._accounts(errors.size, steps)
+        drawn += rng.choice(offsets - offsets[0], count, p=weights)
         if transform := self._undone(levels):
             drawn = _additive(drawn, transform)[0]
             if transform in CHANGES:
@@ -228,7 +228,7 @@ class Forecasts(State):
 
     def _predict(self, first: int, origin: int, stop: int, exog: Any, levels: bool) -> Any:
         """Predict the rows from `first` up to `stop`: one step ahead, and from `origin` on more."""
-        from corrtests._models.arma.intervals import prediction
+        from corrtests._models.arma.intervals import Predictions
 
         transform = self._undone(levels)
         while transform in CHANGES and origin > 0 and np.isnan(self._level_before(origin)):
@@ -237,13 +237,16 @@ class Forecasts(State):
         labels = self._sample.index[first:origin]
         if first < origin:
             mean, variance = self._one_step(transform)
+        centres, weights = mean[None], np.ones(1)
         if origin < stop:
-            ahead, spread, later = self._ahead(origin, stop, exog, transform)
-            mean = np.append(mean[:origin], ahead)
+            ahead, weights, spread, later = self._ahead(origin, stop, exog, transform)
+            centres = np.hstack([np.tile(mean[:origin], (len(ahead), 1)), ahead])
             variance = np.append(variance[:origin], spread)
             labels = labels.append(later) if first < origin else later[first - origin :]
         logs = transform not in (None, "diff")
-        return prediction(mean[first:stop], variance[first:stop], labels[: stop - first], logs)
+        shown, df = slice(first, stop), self._variance.df
+        labels = labels[: stop - first]
+        return Predictions(centres[:, shown], weights, variance[shown], df, labels, logs)
 
     def _one_step(self, transform: str | None) -> tuple[Array, Array]:
         """Return each row's prediction from those before it, and its variance, as `_ahead` does."""
@@ -251,7 +254,7 @@ class Forecasts(State):
         found = fit.run(fit.errors)
         mean = fit.beta.dot(self._design) + found.expected
         mean[: self._first_predicted] = np.nan
-        variance = paths.innovation_variance(fit, self._trusted) * found.spread**2
+        variance = (self._variance.usual * self._variance.recent)[:-1] * found.spread**2
         variance[np.isnan(mean)] = np.nan
         mean, slope = _additive(mean, transform)
         if transform in CHANGES:
@@ -260,10 +263,11 @@ class Forecasts(State):
 
     def _ahead(
         self, origin: int, stop: int, exog: Any, transform: str | None
-    ) -> tuple[Array, Array, pd.Index]:
+    ) -> tuple[Array, Array, Array, pd.Index]:
         """Forecast the rows from `origin` up to `stop`, from the values before them.
 
-        Return the means, variances and dates. A `transform` is undone, up to a logarithm.
+        Return the means and weights of the `_accounts`, the variances and the dates. A `transform`
+        is undone, up to a logarithm.
         """
         fit = self._fit
         k = fit.beta.size
@@ -272,16 +276,28 @@ class Forecasts(State):
         design, labels = self._continued(origin, stop, exog)
         if origin == self._y.size:
             warn_of(self._doubts)
-        else:
-            fit = _Rewound.of(fit, self._trusted)
-        cov = self._covariance[:k, :k] if fit.rule.regression_error else np.zeros((k, k))
+        cov = self._covariance[:k, :k] / self._variance.mean_square
+        variance = self._variance.ahead(origin, steps)
         summed = transform in CHANGES
-        mean, variance = paths.forecast(fit, self._trusted[:origin], design, cov, summed)
-        mean, slope = _additive(mean, transform)
+        mean, variance = paths.forecast(fit, self._trusted[:origin], design, cov, variance, summed)
+        offsets, weights = self._accounts(origin, steps)
+        means, slopes = _additive(mean + offsets, transform)
         if summed:
-            mean = np.cumsum(mean) + self._level_before(origin)
-        slope = np.cumsum(slope) / np.arange(1, steps + 1)
-        return mean, variance * slope**2, labels
+            means = np.cumsum(means, axis=1) + self._level_before(origin)
+        slope = np.cumsum(slopes[0]) / np.arange(1, steps + 1)
+        return means, weights, variance * slope**2, labels
+
+    def _accounts(self, origin: int, steps: int) -> tuple[Array, Array]:
+        """Return what each account of an unclear end adds to the forecasts, and its weight.
+
+        The point forecast follows the first. A clear end has one account, which adds nothing.
+        """
+        fit, end = self._fit, self._findings.end
+        if not end or origin < self._y.size:
+            return np.zeros((1, steps)), np.ones(1)
+        surprises = (fit.errors - fit.run(self._trusted).expected)[end.start :]
+        order = np.roll(np.arange(3), -end.median)
+        return end.offsets(surprises, steps)[order], np.array(end.weights)[order]
 
     def _continued(self, origin: int, stop: int, exog: Any) -> tuple[Array, pd.Index]:
         """Return the design of all rows up to `stop`, and the labels of those from `origin` on."""
@@ -320,21 +336,6 @@ class Forecasts(State):
 
     def _undone(self, levels: bool) -> str | None:
         return self._sample.transform if _checks.flag("levels", levels) else None
-
-
-class _Rewound(ArmaFit):
-    """A fit for forecasts from inside the sample: their variance is that of all its residuals."""
-
-    @classmethod
-    def of(cls, fit: ArmaFit, errors: Array) -> _Rewound:
-        """Return the fit with the residuals of these errors."""
-        state = {field.name: getattr(fit, field.name) for field in fields(fit)}
-        state["resid"] = fit.run(errors).resid
-        return cls(**state)
-
-    def run(self, x: Array, width: Array = recursion.NONE) -> recursion.Pass:
-        """Predict each value of a series, and give the whole sample's residuals."""
-        return super().run(x, width)._replace(resid=self.resid)
 
 
 def _additive(values: Array, transform: str | None) -> tuple[Array, Array]:

@@ -63,6 +63,9 @@ class RobustARMA:
         The largest orders that "auto" tries: by default (4, 2), or less on a short series.
     ic : {"bic", "aic", "hqic"}
         The criterion of "auto".
+    shifts : bool
+        Whether to seek level shifts, and fit them. Without them, a given `order` with no season
+        gets each estimator exactly as it was published, and the textbook's forecast intervals.
 
     Attributes
     ----------
@@ -101,6 +104,7 @@ class RobustARMA:
         match: str = "exact",
         max_order: Sequence[int] | None = None,
         ic: str = "bic",
+        shifts: bool = True,
     ) -> None:
         _checks.choice("trend", trend, ("auto", *TRENDS))
         _checks.choice("ic", ic, CRITERIA)
@@ -118,14 +122,20 @@ class RobustARMA:
         seasonal = None if is_auto(order) else NO_SEASON
         if not is_auto(seasonal_order):
             seasonal = parse_seasonal(seasonal_order)
-        request = Request(checked, seasonal, None if trend == "auto" else trend)
+        given = None if trend == "auto" else trend
+        request = Request(checked, seasonal, given, shifts=_checks.flag("shifts", shifts))
         self._read(endog, exog, request, transform, missing, match)
 
     def _read(
         self, endog: Any, exog: Any, request: Request, transform: Any, missing: str, match: str
     ) -> RobustARMA:
         sample = align(
-            {"endog": endog}, exog=[exog], transform=transform, missing=missing, match=match
+            {"endog": endog},
+            exog=[exog],
+            transform=transform,
+            missing=missing,
+            match=match,
+            warns=False,
         )
         largest = np.nanmax(np.abs(sample.values))
         if not 1 / _LARGEST < largest < _LARGEST:
@@ -274,15 +284,15 @@ class RobustARMA:
         if method != "rank" and estimator.scores != "wilcoxon":
             only = option("scores") + " applies only to " + option("method", "rank")
             raise ValueError(only + f", not to {method!r}.")
-        return self._results(
-            fit_request(self._sample, self._request, estimator), estimator, cov_type
-        )
+        fitted = fit_request(self._sample, self._request, estimator)
+        warn_of(fitted.sample.notes)  # Only the fit knows whether a season opened the gaps.
+        return self._results(fitted, estimator, cov_type)
 
     def _results(self, fitted: Fitted, estimator: Estimator, cov_type: str) -> RobustARMAResults:
         sample, fit, findings, notes = fitted
         warn_of(notes)
         results = RobustARMAResults(
-            sample, fit, estimator, cov_type, findings or "pending", self._before, self._match
+            sample, fit, estimator, cov_type, findings, self._before, self._match
         )
         results.__dict__["model"] = self._named(results)
         return results

@@ -7,9 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from corrtests import _checks
 from corrtests._data.sample import Sample
 from corrtests._estimators.arma import diagnostics
+from corrtests._estimators.arma.end import BAD
 from corrtests._estimators.arma.fit import ArmaFit, Estimator
 from corrtests._estimators.arma.spec import ArmaSpec
 from corrtests._models.arma import plots
@@ -250,6 +253,8 @@ class RobustARMAResults(Forecasts, Updating):
         return f"{self._fit.spec} of {self._sample.names[0]} by {self.method}, n={self.nobs}{state}"
 
     def _view(self) -> report.View:
+        weights = diagnostics.weights(self._fit, self._estimator)
+        end = self._findings.end
         return report.View(
             sample=self._sample,
             fit=self._fit,
@@ -260,6 +265,9 @@ class RobustARMAResults(Forecasts, Updating):
             outliers=self.outliers,
             notes=(*self._sample.notes, *self.notes),
             doubted=bool(self._findings.doubts),
+            unclear=self._y.size - end.start if end and end.median != BAD else 0,
+            unweighted=int(np.count_nonzero(np.delete(weights, self._findings.rows) == 0)),
+            proportional=self._findings.floor > 0,
         )
 
     def _acf(self, lags: int) -> diagnostics.ScoreAcf:

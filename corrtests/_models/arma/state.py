@@ -13,9 +13,10 @@ from corrtests._data import dates
 from corrtests._data.formula import Coder
 from corrtests._data.sample import Sample
 from corrtests._data.transforms import CHANGES
-from corrtests._estimators.arma import diagnostics
+from corrtests._estimators.arma import diagnostics, variance
 from corrtests._estimators.arma.covariance import covariance
 from corrtests._estimators.arma.fit import ArmaFit, Estimator, without
+from corrtests._estimators.arma.search import proportional
 from corrtests._models.arma.findings import Findings, end_note, from_filter
 from corrtests._models.arma.fitting import Request, examine
 from corrtests._models.arma.inference import Inference
@@ -196,7 +197,20 @@ class State(Inference):
     def _trusted(self) -> Array:
         """The regression errors that forecasts rest on."""
         errors = self._fit.errors
-        return errors if self._estimator.method == "ls" else without(errors, self._findings.bad)
+        if self._estimator.method == "ls":
+            return errors
+        found = self._findings
+        unclear = range(found.end.start, errors.size) if found.end else ()
+        return without(errors, [*found.bad, *unclear])
+
+    @cached_property
+    def _variance(self) -> variance.Variance:
+        """That of the innovations to come."""
+        fit, found = self._fit, self._findings
+        if self._estimator.method == "ls" or not fit.rule.adaptive_variance:
+            return variance.constant(fit, self._trusted)
+        level = proportional.level(self.cleaned.to_numpy(), found.floor)
+        return variance.adaptive(fit, self._trusted, level, found.rows, found.size)
 
     def _coefs(self, name: str) -> Array:
         at = next((f.at for f in self._fit.spec.factors if f.name == name), slice(0))
@@ -205,7 +219,9 @@ class State(Inference):
     @property
     def _request(self) -> Request:
         spec = self._fit.spec
-        return Request(spec.order, spec.seasonal, spec.trend, spec.exact_start)
+        return Request(
+            spec.order, spec.seasonal, spec.trend, spec.exact_start, self._fit.rule.shifts
+        )
 
     @property
     def _coder(self) -> Coder | None:

@@ -46,6 +46,12 @@ class View(NamedTuple):
     notes: Sequence[str]
     doubted: bool
     """Whether a note says what the model lacks already."""
+    unclear: int
+    """The number of last values that may be bad, but that the forecasts take as real."""
+    unweighted: int
+    """The number of residuals that are no outliers, and yet have a weight of 0."""
+    proportional: bool
+    """Whether the series moves in proportion to its level."""
 
 
 def estimator_name(estimator: Estimator) -> str:
@@ -109,11 +115,18 @@ def _answer(view: View, alpha: float) -> list[tuple[str, str]]:
         ignored = " Least squares makes no allowance for that." * (view.estimator.method == "ls")
         rows.append(("Shifts", f"The level moves {' and '.join(moves)}{more}.{ignored}"))
     bad, real = int(table["replaced"].sum()), int((~table["replaced"]).sum()) - len(shifts)
+    real -= view.unclear
     use = "left out of the fit and the forecasts" if fit.omitted else "left out of the forecasts"
     use = "kept, as least squares does" if view.estimator.method == "ls" else use
     counts = [f"{bad:,} value{'s' * (bad > 1)}, {use}"] * (bad > 0)
     counts += [f"{real:,} large shock{'s' * (real > 1)} that carried on, kept"] * (real > 0)
-    rows.append(("Outliers", f"{'; '.join(counts) or 'None'}."))
+    if view.unclear:
+        last = f"{view.unclear} values" if view.unclear > 1 else "value"
+        counts.append(f"the last {last}, taken as real in the forecasts")
+    if count := view.unweighted:
+        large = f"{count:,} {'more ' * bool(counts)}large residual{'s' * (count > 1)}"
+        counts.append(f"{large} with a weight of 0 in the fit, kept in the forecasts")
+    rows.append(("Outliers", f"{'; '.join(counts).capitalize() or 'None'}."))
     left = "Autocorrelation is" if view.test.pvalue < alpha else "No sign of autocorrelation"
     check = f"{left} left up to lag {view.lags} (p = {pvalue(view.test.pvalue)})."
     return [*rows, ("Check", check if fit.converged else "The fit did not converge.")]
@@ -161,6 +174,12 @@ def summarise(view: View, coefficients: pd.DataFrame, alpha: float) -> Summary:
     notes = list(view.notes)
     if coefficients["std_err"].isna().any():
         notes.append("Some parameters are not identified and have no standard error.")
+    if view.proportional and not view.sample.transform and not (view.sample.values <= 0).any():
+        notes.append(
+            "The series moves in proportion to its level. "
+            + option("transform", "log")
+            + " would model its relative changes."
+        )
     if not view.sandwich and volatility_clusters(view.fit):
         notes.append(
             "Volatility changes over time, which makes these standard errors and p-values too "

@@ -12,6 +12,7 @@ from corrtests._models.arma.fitting import carry_over, fit_request
 from corrtests._models.arma.future import as_regressors, future_regressors
 from corrtests._models.arma.new_dates import check_same_frequency, continuation
 from corrtests._models.arma.state import State
+from corrtests._warnings import warn_of
 
 
 class Updating(State):
@@ -92,4 +93,5 @@ class Updating(State):
             fitted = fit_request(model._sample, self._request, estimator)
         else:
             fitted = carry_over(model._sample, self._fit, self._findings, estimator, longer)
+        warn_of(fitted.sample.notes)
         return model._results(fitted, estimator, self._cov_type)

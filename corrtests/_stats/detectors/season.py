@@ -43,7 +43,7 @@ def waves(phase: Array, period: float, harmonics: int) -> Array:
     return rows[: round(period) - 1]
 
 
-def phase_medians(x: Array, phase: Array, period: int) -> Array:
+def phase_medians(x: Array, phase: Array, period: int, *, averaged: bool = False) -> Array:
     """Return a rough season that outliers can't sway: each phase's median around the level.
 
     Parameters
@@ -52,9 +52,15 @@ def phase_medians(x: Array, phase: Array, period: int) -> Array:
         NaN is a gap.
     phase, period
         Each date's place in the season, from 0, and the season's length.
+    averaged
+        Whether the level, a running median, is also averaged over a season. Otherwise it keeps a
+        part of a strong season of even length.
     """
+    from scipy.ndimage import uniform_filter1d
+
     odd_window = period | 1
-    rest = x - running_median(despike_locally(x)[0], odd_window)
+    level = running_median(despike_locally(x)[0], odd_window)
+    rest = x - (uniform_filter1d(level, period, mode="mirror") if averaged else level)
     by_phase = [rest[(phase == each) & ~np.isnan(x)] for each in range(period)]
     medians = np.array([np.median(each) if each.size else 0.0 for each in by_phase])
     return np.asarray(medians[phase])

@@ -185,13 +185,17 @@ def test_a_recent_shift_is_the_new_level(order):
     assert res.forecast(3).iloc[-1] == pytest.approx(70, abs=2)
 
 
-@pytest.mark.parametrize("count", [1, 2])
-def test_a_jump_at_the_end_is_not_classified_until_more_values_come(count):
+@pytest.mark.parametrize(
+    ("count", "level", "words"), [(1, 0, "the forecast ignores"), (2, 30, "takes the jump as real")]
+)
+def test_a_jump_at_the_end_is_not_classified_until_more_values_come(count, level, words):
     y = noise(200) + 30 * (np.arange(200) >= 196)
     res = ct.RobustARMA(y[: 196 + count]).fit()
     assert "too early to tell" in res.notes[-1]
-    with pytest.warns(ct.DataWarning, match="the forecast ignores"):
-        assert abs(res.forecast().iloc[0]) < 1
+    with pytest.warns(ct.DataWarning, match=words):
+        mean, _, lower, upper = res.get_forecast().summary_frame().iloc[0]
+    assert mean == pytest.approx(level, abs=1)
+    assert lower < 0 and 29 < upper
     assert res.append(y[196 + count :]).forecast().iloc[0] == pytest.approx(30, abs=2)
     with pytest.warns(ct.DataWarning, match="takes the jump as real"):
         res.classical.forecast()

@@ -131,6 +131,14 @@ def test_append_warns_of_coarser_dates_and_takes_them_for_gaps():
     assert found.cleaned.iloc[100:].isna().tolist() == [False, True, True] * 2 + [False]
 
 
+def test_only_a_model_without_a_season_calls_the_sides_of_a_gap_neighbours():
+    res, new = seasonal(stamps("MS"), 12)
+    y = res.append(new.iloc[8:]).cleaned.dropna()
+    assert len(ct.RobustARMA(y).fit().cleaned) == 120
+    with pytest.warns(ct.DataWarning, match="neighbours"):
+        ct.RobustARMA(y, order=(1, 0)).fit("ls")
+
+
 def test_irregular_dates_have_no_frequency_to_keep():
     index = pd.Timestamp("2020") + pd.to_timedelta(np.exp(noise(200, 1)).cumsum(), "h")
     y = Y.set_axis(index)

@@ -49,6 +49,7 @@ def examples():
         "arma-seasonal": ct.RobustARMA(
             np.exp(seasonal / 9) + 2 * (np.arange(100) > 60), transform="log"
         ).fit(),
+        "arma-unclear-end": ct.RobustARMA(data["b"] + 9 * (np.arange(100) > 97)).fit(),
         "over-time": ct.BivariateIndependence(data["a"], data["b"]).fit().over_time(),
         "out-of-sample": ct.BivariateIndependence(data["a"], data["b"]).fit().out_of_sample(),
         "bivariate": pair.fit(nlags=3),
@@ -71,7 +72,9 @@ def numbers(results):
     """Return figures that rest on no random draw, or on a saved seed, as lists."""
     found = dict(results.to_frame().select_dtypes("number").astype(float).items())
     if isinstance(results, ct.RobustARMAResults):
-        found["forecast"] = results.forecast(2, exog=[0.5, -1.0] if "c" in results.params else None)
+        with warnings.catch_warnings(action="ignore", category=ct.DataWarning):
+            ahead = results.get_forecast(2, exog=[0.5, -1.0] if "c" in results.params else None)
+        found["forecast"] = ahead.predicted_mean
         found["resid"] = results.resid.iloc[-3:]
     elif isinstance(results, ct.MultivariateIndependenceResults):
         found["global"] = results.test_portmanteau(2, null="asymptotic").pvalue

@@ -15,6 +15,7 @@ MAX_D = 2
 
 _KPSS = 0.463  # The 5% point (Kwiatkowski, Phillips, Schmidt and Shin 1992).
 _DICKEY_FULLER = 14.1  # The 5% point of n (1 - rho) with a mean (Fuller 1976).
+_LONG = 150  # From this length on, the test rejects most roots of 0.9.
 _LEAST_SHORT_RUN = 0.1  # With a second unit root that factor is zero, give or take its noise.
 
 
@@ -34,17 +35,18 @@ def choose_d(x: Array) -> int:
 
     One is taken if the KPSS test rejects stationarity and the Dickey-Fuller test keeps the unit
     root. Either alone would difference many stationary series: the first persistent ones, and
-    the second short ones.
+    the second short ones. The shorter a series, the nearer to one must a second root be.
     """
     x = x[~np.isnan(x)]
     if not _drifts(clipped(x)):
         return 0
     x = despike(x)
-    for d in range(MAX_D):
-        if (d and not _drifts(clipped(x))) or not _has_unit_root(x):
-            return d
-        x = despike(np.diff(x))
-    return MAX_D
+    if _reversions(x) >= _DICKEY_FULLER:
+        return 0
+    changes = despike(np.diff(x))
+    # In a short sample the test keeps any root, and a needless second difference is costly.
+    limit = _DICKEY_FULLER * min(changes.size / _LONG, 1.0) ** 2
+    return MAX_D if _drifts(clipped(changes)) and _reversions(changes) < limit else 1
 
 
 def _drifts(z: Array) -> bool:
@@ -55,12 +57,12 @@ def _drifts(z: Array) -> bool:
     return kpss(z, float(long_run_variance)) > _KPSS
 
 
-def _has_unit_root(x: Array) -> bool:
-    """Apply the augmented test to the coefficient. A t would take a slowing trend for a return."""
+def _reversions(x: Array) -> float:
+    """Return the augmented test's n (1 - root). Its t would take a slowing trend for a return."""
     x = x / (x.std() or 1.0)
     # One lag more than AIC's, or a negative MA term would often pass for a return to the mean.
     fits = autoregressions(x)
     lags = min(int(fits.criteria("aic").argmin()) + 1, fits.order)
     regression = DickeyFuller(x, 1.0 * (np.arange(x.size) >= fits.order), lags)
     short_run = max(1 - regression.short_run_slopes().sum(), _LEAST_SHORT_RUN)
-    return bool(regression.reversions / short_run < _DICKEY_FULLER)
+    return float(regression.reversions / short_run)

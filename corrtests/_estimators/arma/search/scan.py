@@ -65,6 +65,9 @@ def scan(y: Array, design: Array, ties: Array, spec: ArmaSpec, coefs: Array, ope
     n, k, gaps = y.size, len(design), y != y
     count, smoother = n - int(gaps.sum()), Smoother(spec, coefs, RULE.longest_patch + 1)
     shift_cost = price(count)
+    # The scale is an estimate, so each price rises as Student's point does over the normal one.
+    df_resid = max(count - sum(spec.differences) - spec.size - k, 2)
+    student = special.stdtrit(df_resid, _FALSE_ALARMS / 2 / count) ** 2 / shift_cost
     bad, shocks, tried = np.zeros((3, n), bool)
     shifts: list[int] = []
     open_ = open_ & ~gaps
@@ -82,6 +85,7 @@ def scan(y: Array, design: Array, ties: Array, spec: ArmaSpec, coefs: Array, ope
         scale, local = volatility(resid, ties)
         # A local scale leaves out its own date, so it is least where the residual is largest.
         square = np.maximum(maximum_filter1d(scale, 3) * (1 + _LOCAL_NOISE * local), 1e-7) ** 2
+        square *= student
         filled = fit.y - VAGUE * unknown * fit.score
         spread = np.maximum(1 / np.maximum(smoother.band[:, 0], 1e-300) - VAGUE, 1e-6)
         bad_gain = (y - filled) ** 2 / (spread * square)

@@ -11,6 +11,7 @@ from corrtests._stats.scale import robust_scale
 from corrtests._typing import Array
 
 _SIZE = 0.002  # For each of two tests. Low, because the whitening is only approximate.
+_FEWEST = 12  # Three years of quarters.
 _LAGS = 3  # Enough to flatten a spectrum, and too few to imitate a season.
 
 
@@ -27,15 +28,17 @@ def has_season(x: Array, period: int, phases: Array | None = None) -> bool:
         Each row's place in the season, from 0. By default rows are counted.
     """
     phases = np.arange(x.size) % period if phases is None else phases
-    if np.count_nonzero(~np.isnan(x)) < max(FEWEST_SEASONS * period, 4 * _LAGS + period):
+    if np.count_nonzero(~np.isnan(x)) < max(FEWEST_SEASONS * period, _FEWEST):
         return False
     x = x - np.nanmedian(x)
     x /= robust_scale(x) or 1.0
 
     # Spikes are sought without the season, so that a peak in each December is none.
-    rough = phase_medians(x, phases, period)
+    rough = phase_medians(x, phases, period, averaged=True)
     rest = x - rough
-    clean = despike(rest)
+    # A median of few years fits some values exactly, so the scale is also taken from year to year.
+    yearly = robust_scale(np.diff(x[period:] - x[:-period])) / np.sqrt(2)
+    clean = despike(rest, np.maximum(robust_scale(np.diff(rest)), yearly))
     ordinary = 1.0 * (clean == rest)
     regression = DickeyFuller.short(clean + rough, ordinary, min(_LAGS, period - 1))
     if season_test(regression, waves(phases, period, period // 2)).pvalue < _SIZE:

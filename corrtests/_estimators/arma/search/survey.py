@@ -15,6 +15,7 @@ from corrtests._estimators.arma.regression import Standardised, first_redundant,
 from corrtests._estimators.arma.rule import RULE
 from corrtests._estimators.arma.search.differences import autoregressions, choose_d
 from corrtests._estimators.arma.search.order import first_guess
+from corrtests._estimators.arma.search.proportional import find_floor, steadied
 from corrtests._estimators.arma.search.scan import (
     MARGIN,
     SHORTEST_SHIFT,
@@ -54,6 +55,8 @@ class Survey(NamedTuple):
     errors: Array
     """That, less the regressors' part and the shifts."""
     scale: Array
+    floor: float = 0.0
+    """Unless this is 0, it moves in proportion to its level, down to this one."""
 
     @property
     def with_shifts(self) -> Array:
@@ -70,8 +73,56 @@ def less_regression(y: Array, exog: Array | None) -> Standardised:
     return standardise(y, design, ArmaSpec(), tie_share(y), robust=True)
 
 
-def survey(y: Array, exog: Array | None = None, period: int = 0, *, shifts: bool = True) -> Survey:
-    """Search a series that has gaps as NaN, and a season of this `period`, if it isn't 0."""
+def survey(
+    y: Array,
+    exog: Array | None = None,
+    period: int = 0,
+    *,
+    shifts: bool = True,
+    dummies: Array | None = None,
+) -> Survey:
+    """Search a series. One that moves in proportion to its level is searched in logarithms.
+
+    Otherwise its high years would seem full of outliers.
+
+    Parameters
+    ----------
+    y
+        NaN is a gap.
+    exog
+        Its regressors. They act on the level, so they rule logarithms out.
+    period
+        That of a seasonal model, or 0.
+    shifts
+        Whether to seek level shifts.
+    dummies
+        Those of a season that the model lacks.
+    """
+    floor = find_floor(y) if exog is None else 0.0
+    if not floor:
+        given = [each for each in (exog, dummies) if each is not None]
+        return _survey(y, np.hstack(given) if given else None, period, shifts)
+    logs = steadied(y, floor)
+    found = _survey(logs, dummies, period, shifts)
+
+    def in_units(values: Array) -> Array:
+        return np.asarray(floor * np.sinh(np.maximum(values, 0.0)))
+
+    known = ~np.isnan(y) & ~np.isin(np.arange(y.size), found.outliers)
+    filled = np.where(known, y, in_units(found.filled))
+    moved = found.jumps != 0
+    jumps = np.where(moved, y - in_units(logs - found.jumps), 0.0)
+    # Sizes in standard deviations stay what they were in logarithms.
+    slope = np.divide(jumps, found.jumps, out=np.hypot(filled, floor), where=jumps != 0)
+    errors = filled - np.cumsum(jumps * np.isin(np.arange(y.size), found.shifts))
+    # Steady growth takes one difference in logarithms, and may take two in the series' own units.
+    d = found.d if period or not found.d else max(choose_d(errors), 1)
+    return found._replace(
+        d=d, jumps=jumps, filled=filled, errors=errors, scale=slope * found.scale, floor=floor
+    )
+
+
+def _survey(y: Array, exog: Array | None, period: int, shifts: bool) -> Survey:
     gaps, ties = y != y, tied(y)
     first = less_regression(y, exog)
     # Innovations of about unit scale, next to which the start is vague.
@@ -150,7 +201,8 @@ class _Series(NamedTuple):
     def _confirmed(self, spec: ArmaSpec, coefs: Array, found: Scan) -> tuple[int, ...]:
         """Drop, weakest first, each shift without which a refitted model does nearly as well."""
         # Twice the dates, since the refit chooses the shift's model as well as its date.
-        kept, cost = found.shifts, price(2 * int(np.count_nonzero(self.x == self.x)))
+        count = int(np.count_nonzero(self.x == self.x))
+        kept, cost = found.shifts, price(2 * count)
         waiting = list(kept)
         if not kept:
             return kept
