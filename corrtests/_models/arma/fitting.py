@@ -13,6 +13,7 @@ from corrtests._estimators.arma.problem import UnfitError
 from corrtests._estimators.arma.rule import AS_PUBLISHED
 from corrtests._estimators.arma.search import frame
 from corrtests._estimators.arma.search.differences import choose_d
+from corrtests._estimators.arma.search.long import SURVEYED_ROWS, extend_back
 from corrtests._estimators.arma.search.proportional import find_floor, steadied
 from corrtests._estimators.arma.search.season import has_season
 from corrtests._estimators.arma.search.shifts import is_level
@@ -154,8 +155,16 @@ def _idle_drift(sample: Sample, fit: ArmaFit, estimator: Estimator, found: Surve
 
 def examine(sample: Sample, fit: ArmaFit, estimator: Estimator) -> Findings:
     """Return the findings of a fit that had no need of them. A robust one has no shift, then."""
-    period, robust = _season(sample, fit.spec), estimator.method != "ls"
-    found = _survey(sample, fit.spec, period, shifts=fit.rule.shifts and not robust)
+    spec, robust = fit.spec, estimator.method != "ls"
+    shifts = fit.rule.shifts and not robust
+    if len(sample.index) <= SURVEYED_ROWS or (shifts and not is_level(_errors(sample, spec))):
+        period = _season(sample, spec)
+        return _findings(sample, fit, _survey(sample, spec, period, shifts), period, robust)
+    rows, exog = slice(-SURVEYED_ROWS, None), sample.exog[0]
+    exog = None if exog is None else exog[rows]
+    late = replace(sample, values=sample.values[rows], index=sample.index[rows], exog=(exog,))
+    period = _season(late, spec)
+    found = extend_back(_survey(late, spec, period, shifts=False), fit, sample.values[:, 0])
     return _findings(sample, fit, found, period, robust)
 
 

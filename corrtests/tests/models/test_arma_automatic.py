@@ -195,7 +195,7 @@ def test_a_jump_at_the_end_is_not_classified_until_more_values_come(count, level
     with pytest.warns(ct.DataWarning, match=words):
         mean, _, lower, upper = res.get_forecast().summary_frame().iloc[0]
     assert mean == pytest.approx(level, abs=1)
-    assert lower < 0 and 29 < upper
+    assert lower < 0 and upper > 29
     assert res.append(y[196 + count :]).forecast().iloc[0] == pytest.approx(30, abs=2)
     with pytest.warns(ct.DataWarning, match="takes the jump as real"):
         res.classical.forecast()

@@ -4,7 +4,7 @@ Each has a price in squared standard errors. The scan adds those that gain more 
 largest first, and drops those that no longer do, as Chen and Liu (1993) do.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -53,9 +53,9 @@ class Scan(NamedTuple):
     scale: Array
 
 
-def price(count: float) -> float:
+def price(count: Any) -> Any:
     """Return the squared t from which one of `count` dates stands out: 3.9 squared at 200."""
-    return float(special.ndtri(_FALSE_ALARMS / 2 / count)) ** 2
+    return special.ndtri(_FALSE_ALARMS / 2 / count) ** 2
 
 
 def scan(y: Array, design: Array, ties: Array, spec: ArmaSpec, coefs: Array, open_: Array) -> Scan:
