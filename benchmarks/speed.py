@@ -111,6 +111,12 @@ def arma(method, n, target):
     return Row("statsmodels' ARIMA(1, 0, 1)", target, ours, timed(arima, y))
 
 
+def long_arma_summary():
+    model = ct.RobustARMA(series(1_000_000), order=(1, 1))
+    ours = timed(lambda: model.fit().summary())
+    return Row("6 times the fit alone", 1, ours, timed(model.fit, times=6))
+
+
 def default_test(data):
     return ct.BivariateIndependence(*data.T).fit().pvalue
 
@@ -239,6 +245,7 @@ ROWS = [
         for method, target in [("ra", 20), ("bmm", 3)]
         for n in (2500, 100_000)
     ),
+    ('ARMA(1, 1) by "ra", n = 1,000,000, with its summary', long_arma_summary),
     ("Default pair test, n = 2,500", pair),
     ("The same, with its summary", summary),
     ('"dalla" with cumulative tests, n = 2,500, 30 lags', dalla),

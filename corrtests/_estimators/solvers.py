@@ -31,7 +31,10 @@ def inverse(matrix: Array) -> Array:
     """Invert a matrix of moments, with a ridge for parameters that are not identified."""
     ridged = matrix.copy()
     ridged.flat[:: len(matrix) + 1] += 1e-10 * np.abs(matrix.diagonal()) + 1e-100
-    return np.linalg.inv(ridged)
+    try:
+        return np.linalg.inv(ridged)
+    except np.linalg.LinAlgError:  # A Jacobian may have zeros on its diagonal, and so no ridge.
+        return np.linalg.pinv(ridged)
 
 
 def remember_last(function: Map) -> Map:

@@ -249,7 +249,7 @@ def _estimate(
 
 def _notes(spec: ArmaSpec, coefs: Array, converged: bool) -> tuple[str, ...]:
     notes = [
-        OVERDIFFERENCED if name == "ma" and spec.differences else EDGE_NOTES[name]
+        OVERDIFFERENCED if name == "ma" and spec.order[1] else EDGE_NOTES[name]
         for name, sign, _, at in spec.factors
         if name in EDGE_NOTES and not is_stable(sign * coefs[at], _EDGE)
     ]

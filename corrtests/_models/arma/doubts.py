@@ -6,27 +6,31 @@ import pandas as pd
 from corrtests._data import dates
 from corrtests._data.frequency import frequency_of, phases
 from corrtests._data.sample import Sample
-from corrtests._estimators.arma.fit import ArmaFit
+from corrtests._estimators.arma.fit import ArmaFit, Estimator
 from corrtests._estimators.arma.search import frame
 from corrtests._estimators.arma.search.season import has_season
 from corrtests._estimators.arma.search.survey import Survey
 from corrtests._estimators.arma.spec import ArmaSpec
 from corrtests._models.arma.calendar import as_dates
+from corrtests._pipeline.whiten import obstacle
 from corrtests._stats.detectors.season import FEWEST_SEASONS
 from corrtests._text import option
 from corrtests._typing import Array
 
 
-def short_note(sample: Sample) -> tuple[str, ...]:
+def short_note(sample: Sample, estimator: Estimator) -> tuple[str, ...]:
+    """Note that a series is too short for the search for a season."""
     frequency, count = frequency_of(as_dates(sample.index)), int(np.isfinite(sample.values).sum())
     if count >= (needed := FEWEST_SEASONS * (frequency.period or 0)):
         return ()
-    return (
+    note = (
         f"{frequency.spell(count)} are too few to tell a season from outliers, so none was sought. "
-        f"That takes {needed}. To repeat the last season, pass "
-        + option("seasonal_order", (0, 1, 0, frequency.period))
-        + ".",
+        f"That takes {needed}."
     )
+    repeats = (0, 1, 0, frequency.period or 0)
+    if obstacle(sample, ArmaSpec(seasonal=repeats), estimator):
+        return (note,)
+    return (note + " To repeat the last season, pass " + option("seasonal_order", repeats) + ".",)
 
 
 def left_over(spec: ArmaSpec, found: Survey, period: int) -> tuple[str, ...]:
@@ -51,6 +55,7 @@ def left_over(spec: ArmaSpec, found: Survey, period: int) -> tuple[str, ...]:
 
 
 def tie_note(y: Array, fit: ArmaFit) -> tuple[str, ...]:
+    """Note that many values are tied."""
     if not fit.ties.any():
         return ()
     same = y[fit.ties]

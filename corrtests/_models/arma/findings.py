@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from corrtests._data import dates
+from corrtests._data.sample import Sample
+from corrtests._data.transforms import CHANGES
 from corrtests._estimators.arma.end import BAD, GROWTH, End, weigh_end
 from corrtests._estimators.arma.fit import ArmaFit
 from corrtests._estimators.arma.search.survey import Survey
 from corrtests._records import saved
-from corrtests._text import either, option
+from corrtests._text import option
 from corrtests._typing import Array
 
 
@@ -63,17 +65,18 @@ def from_filter(fit: ArmaFit, design: Array) -> Findings:
     return _listed(np.flatnonzero(large), expected, cleaning.size, bad, lasting)
 
 
-def from_survey(found: Survey, fit: ArmaFit, y: Array, robust: bool) -> Findings:
+def from_survey(found: Survey, fit: ArmaFit, sample: Sample, robust: bool) -> Findings:
     """List what the survey found, with the fit's own sizes for the shifts that it has."""
     jumps, shifts = found.jumps.copy(), list(fit.spec.shifts)
     jumps[shifts] = fit.beta[fit.beta.size - len(shifts) :]
-    bad, lasting = np.zeros((2, y.size), bool)
+    bad, lasting = np.zeros((2, jumps.size), bool)
     bad[list(found.outliers)] = True
     # After a difference, a shock stays in the level for good.
     lasting[[*found.shifts, *shifts, *found.shocks * (fit.order[1] > 0)]] = True
     rows = np.array(sorted({*found.outliers, *found.shocks, *found.shifts, *shifts}), int)
-    listed = _listed(rows, y - jumps, jumps / found.scale, bad, lasting)
-    end = weigh_end(found) if robust else None
+    listed = _listed(rows, sample.values[:, 0] - jumps, jumps / found.scale, bad, lasting)
+    # A large change has moved the level already. It is no sign that later changes will be large.
+    end = weigh_end(found) if robust and sample.transform not in CHANGES else None
     if end and end.median != BAD:
         listed = replace(listed, replaced=listed.replaced & (listed.rows < end.start))
     return replace(listed, end=end, floor=found.floor)
@@ -90,10 +93,7 @@ def end_note(findings: Findings, index: pd.Index, name: str, ignores: bool) -> l
         return [
             f"The last {values or f'value of {name!r} is an outlier'}, and the forecast ignores "
             f"{them}. It is too early to tell a bad value from a shift.{spans} If the move is "
-            "real, "
-            + either("forecast from fit(", "forecast with ")
-            + option("method", "ls")
-            + either(").", ".")
+            "real, " + option("order", (0, 1, 0)) + " with " + option("method", "ls") + " keeps it."
         ]
     recent = findings.rows[(findings.rows >= last - 1) & ~(findings.replaced & ignores)]
     if not recent.size:

@@ -36,6 +36,7 @@ from corrtests._typing import Array
 
 _MAX_ORDER = (4, 2)  # Higher orders are seldom best by BIC, and each costs a fit.
 _RUNNERS_UP = 2  # Beyond them, the orders fit clearly worse.
+_LOST = 3.0  # Times the error of repeating the last value. A sound fit has about 1, or less.
 _ROWS_PER_LAG = 12  # With fewer, a lag that seems to help is mostly luck.
 # A drift goes if it is short of the 5% point and under an eighth of the changes' long-run standard
 # deviation. A short series can't show that, and keeps it: most economic series do drift.
@@ -113,7 +114,7 @@ def fit_request(sample: Sample, request: Request, estimator: Estimator) -> Fitte
     if warnings or set(fit.notes) & {OVERDIFFERENCED, *EDGE_NOTES.values()}:
         warnings = model_notes(sample.names[0], fit)
     ties = tie_note(sample.values[:, 0], fit) if robust else ()
-    short = short_note(sample) if seeks_season else ()
+    short = short_note(sample, estimator) if seeks_season else ()
     fit = replace(fit, notes=fit.notes + ties + short, rule=rule)
     warnings += [f"Model of {sample.names[0]!r}: " + note for note in ties]
     if found:
@@ -124,22 +125,36 @@ def fit_request(sample: Sample, request: Request, estimator: Estimator) -> Fitte
 def _best_order(
     sample: Sample, spec: ArmaSpec, estimator: Estimator, found: Survey | None
 ) -> tuple[ArmaFit, list[str]]:
-    """Fit the model. If a chosen order ends at the edge of stationarity, try the runners-up.
+    """Fit the model. If a chosen order goes astray, try the runners-up and then the simplest."""
+    fit, warnings = whiten(sample, spec, estimator, found)
+    if fit.criteria is None:
+        return fit, warnings
+    criteria = fit.criteria
+    runners_up = np.argsort(criteria, axis=None)[1 : 1 + _RUNNERS_UP]
+    for cell in dict.fromkeys([*runners_up, 0]):
+        if _astray(fit, found) <= _LOST:
+            break
+        p, q = divmod(int(cell), criteria.shape[1])
+        other, doubts = whiten(sample, spec.with_order(p, q), estimator, found)
+        if _astray(other, found) < _astray(fit, found):
+            left = np.where(criteria < criteria[p, q], np.inf, criteria - criteria[p, q])
+            fit = replace(other, spec=replace(other.spec, search=spec.search), criteria=left)
+            warnings = doubts
+    return fit, warnings
 
-    Such a fit carries a swing on for ever, or lets it grow.
+
+def _astray(fit: ArmaFit, found: Survey | None) -> float:
+    """Return the size of a fit's last errors over that of the series' last changes.
+
+    A robust estimator can fit most of a series, and take all the rest for outliers. An AR part on
+    the edge carries a swing on for ever: it counts as infinite, unless the cycle is nearly exact.
     """
-    first, warnings = whiten(sample, spec, estimator, found)
-    if first.criteria is None or EDGE_NOTES["ar"] not in first.notes:
-        return first, warnings
-    criteria = first.criteria.copy()
-    for _ in range(min(_RUNNERS_UP, criteria.size - 1)):
-        criteria.flat[criteria.argmin()] = np.inf
-        p, q = divmod(int(criteria.argmin()), criteria.shape[1])
-        fit, doubts = whiten(sample, spec.with_order(p, q), estimator, found)
-        if EDGE_NOTES["ar"] not in fit.notes:
-            searched = replace(fit.spec, search=spec.search)
-            return replace(fit, spec=searched, criteria=criteria - criteria.min()), doubts
-    return first, warnings
+    y = found.filled if found else fit.errors
+    resid = fit.used.resid
+    last = np.flatnonzero(resid == resid)[-_RECENT:]
+    changes = np.nan_to_num(np.diff(y, prepend=y[0]))
+    ratio = float(np.linalg.norm(resid[last]) / (np.linalg.norm(changes[last]) or np.inf))
+    return np.inf if EDGE_NOTES["ar"] in fit.notes and ratio > 1 / _LOST else ratio
 
 
 def _idle_drift(sample: Sample, fit: ArmaFit, estimator: Estimator, found: Survey) -> bool:
@@ -147,10 +162,11 @@ def _idle_drift(sample: Sample, fit: ArmaFit, estimator: Estimator, found: Surve
     design = fit.spec.design(len(sample.index), sample.exog[0])
     drift, count = abs(fit.beta[0]), np.count_nonzero(fit.resid == fit.resid)
     stderr = np.sqrt(covariance(fit, design, estimator, False)[0, 0])
-    long_run_scale = stderr * np.sqrt(count)
+    # A series that moves by rare steps, as a policy rate does, needs the full evidence.
+    small = np.inf if fit.ties.any() else _SMALL_DRIFT * stderr * np.sqrt(count)
     recent = fit.spec.difference(found.errors)[-_RECENT:]
     stopped = np.sqrt(np.mean(recent**2)) < _STOPPED * drift
-    return bool(stopped or drift < min(_DRIFT_T * stderr, _SMALL_DRIFT * long_run_scale))
+    return bool(stopped or drift < min(_DRIFT_T * stderr, small))
 
 
 def examine(sample: Sample, fit: ArmaFit, estimator: Estimator) -> Findings:
@@ -171,9 +187,9 @@ def examine(sample: Sample, fit: ArmaFit, estimator: Estimator) -> Findings:
 def _findings(sample: Sample, fit: ArmaFit, found: Survey, period: int, robust: bool) -> Findings:
     spec, index = fit.spec, as_dates(sample.index)
     doubts = () if spec.search else left_over(spec, found, period)
-    doubts += week_note(index, spec, fit.errors)
+    doubts += week_note(index, spec, found.with_shifts)
     period = spec.period or frequency_of(index).period or 0
-    findings = from_survey(found, fit, sample.values[:, 0], robust)
+    findings = from_survey(found, fit, sample, robust)
     return replace(findings, period=period, doubts=doubts)
 
 
@@ -301,7 +317,7 @@ def carry_over(
     settled = max(sizes) + old.rule.longest_patch if sizes else 0
     sizes |= {row: found.jumps[row] for row in found.shifts if robust and row > settled}
     fit = _with_data(old, sample, sizes, found.outliers if robust and spec.exact else ())
-    findings = from_survey(found, fit, y, robust)
+    findings = from_survey(found, fit, sample, robust)
     findings = replace(findings, period=known.period, doubts=known.doubts)
     return Fitted(sample, fit, findings, [])
 

@@ -42,8 +42,9 @@ class Forecasts(State):
         -------
         statsmodels.tsa.base.prediction.PredictionResults
             With `predicted_mean`, `se_mean`, `conf_int(alpha)` and `summary_frame(alpha)`. The
-            intervals are Gaussian. They allow for the error in the regression coefficients, the
-            drift among them, but not for that in the others, nor for future outliers.
+            intervals allow for the error in the regression coefficients, the drift among them, but
+            not for that in the others. Except after "ls", they also follow the level and recent
+            volatility, expect outliers to recur, and span both readings of a jump at the end.
 
         Examples
         --------
@@ -153,6 +154,9 @@ class Forecasts(State):
         rng: Any = 0,
     ) -> pd.Series | pd.DataFrame:
         """Draw future paths with Gaussian innovations, from the end of the sample.
+
+        The coefficients stay at their estimates, so on a short series the paths spread less than
+        the intervals of `get_forecast`.
 
         Parameters
         ----------

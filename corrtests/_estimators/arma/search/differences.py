@@ -30,20 +30,22 @@ def autoregressions(x: Array) -> Pilot:
     return regress(x - x.mean(), np.ones(x.size), max(default_max_ar(x.size), 1), True)
 
 
-def choose_d(x: Array) -> int:
+def choose_d(x: Array, *, cleaned: bool = False) -> int:
     """Return the number of differences that make a series stationary. Gaps are passed over.
 
     One is taken if the KPSS test rejects stationarity and the Dickey-Fuller test keeps the unit
     root. Either alone would difference many stationary series: the first persistent ones, and
     the second short ones. The shorter a series, the nearer to one must a second root be.
+
+    Spikes are taken out first, unless it is `cleaned`. The end of fast growth looks like one.
     """
     x = x[~np.isnan(x)]
     if not _drifts(clipped(x)):
         return 0
-    x = despike(x)
+    x = x if cleaned else despike(x)
     if _reversions(x) >= _DICKEY_FULLER:
         return 0
-    changes = despike(np.diff(x))
+    changes = np.diff(x) if cleaned else despike(np.diff(x))
     # In a short sample the test keeps any root, and a needless second difference is costly.
     limit = _DICKEY_FULLER * min(changes.size / _LONG, 1.0) ** 2
     return MAX_D if _drifts(clipped(changes)) and _reversions(changes) < limit else 1

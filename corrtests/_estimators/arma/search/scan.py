@@ -29,6 +29,7 @@ _ALIKE = 1.1  # A shift that gains less than this times a shock is one, as in a 
 _FALSE_ALARMS = 0.02  # The share of clean Gaussian series in which a value is flagged.
 _LEAST = 3.5**2  # However many there are, a smaller value is no outlier: one in 2,000 is as large.
 _SHOCK = 4.0  # What a shock costs more than a bad value, which so wins a tie: the 5% point.
+_TIE = 0.99  # In white noise the two gain alike, but for the pull of other outliers on the mean.
 _LOCAL_NOISE = 0.2  # A local scale has about 20 df, which takes a limit of 3.9 to 4.7.
 _HINT = 0.5  # The share of its price from which a shift is worth a refit, which may confirm it.
 _TOGETHER = 0.25  # A value with half of the largest t is no mere echo of a distant one.
@@ -95,8 +96,7 @@ def scan(y: Array, design: Array, ties: Array, spec: ArmaSpec, coefs: Array, ope
         costs = np.array([np.where(_beside(bad), _NEXT_VALUE, cost), np.full(n, _NEXT_VALUE)])
         best_runs(fit.score, smoother.band, costs * square, unknown | tried, runs)
         run_net = np.where(shocks, -np.inf, runs[0] / square)
-        # A bad value also explains all that a shock does in white noise, but for rounding.
-        shock_net = np.where(known & ~tried, (1 - 1e-9) * shock_gain - shift_cost - _SHOCK, -np.inf)
+        shock_net = np.where(known & ~tried, _TIE * shock_gain - shift_cost - _SHOCK, -np.inf)
         net = np.maximum(run_net, shock_net)
         # A run too long for a patch is two shifts, or two spikes and the good values between.
         too_long = runs[1] > RULE.longest_patch

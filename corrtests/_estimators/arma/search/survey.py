@@ -34,6 +34,7 @@ _TOLERANCE = 0.01  # Of a refit: a tenth of a usual standard error.
 # What a shift costs more in a stationary model, as a unit root could be the cause: the 5% point of
 # Perron and Vogelsang (1992) is a squared t of about 20.
 _UNIT_ROOT_PRICE = 4.0
+_LASTING = 50  # In a shorter series, growth that takes off at the end is mostly a burst.
 _ROUGH_STEPS = 4  # The scan finds any further ones, once the model no longer rests on these.
 _ROUGH_PRICE = 0.6  # Of a shift's price, since rough steps lack their best dates and sizes.
 
@@ -116,7 +117,9 @@ def survey(
     slope = np.divide(jumps, found.jumps, out=np.hypot(filled, floor), where=jumps != 0)
     errors = filled - np.cumsum(jumps * np.isin(np.arange(y.size), found.shifts))
     # Steady growth takes one difference in logarithms, and may take two in the series' own units.
-    d = found.d if period or not found.d else max(choose_d(errors), 1)
+    d = found.d
+    if d and not period:
+        d = max(choose_d(errors, cleaned=y.size >= _LASTING), 1)
     return found._replace(
         d=d, jumps=jumps, filled=filled, errors=errors, scale=slope * found.scale, floor=floor
     )
