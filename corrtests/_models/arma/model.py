@@ -18,7 +18,8 @@ from corrtests._estimators.arma.covariance import COV_TYPES
 from corrtests._estimators.arma.fit import ETAS, METHODS, Estimator
 from corrtests._estimators.arma.pilot import CRITERIA
 from corrtests._estimators.arma.spec import NO_SEASON, TRENDS, Order, OrderSearch
-from corrtests._models.arma.fitting import Fitted, Request, fit_request
+from corrtests._models.arma.choice import Request
+from corrtests._models.arma.fitting import Fitted, fit_request
 from corrtests._models.arma.future import labelled
 from corrtests._models.arma.results import RobustARMAResults
 from corrtests._pipeline.settings import is_auto

@@ -17,8 +17,9 @@ from corrtests._estimators.arma import diagnostics, variance
 from corrtests._estimators.arma.covariance import covariance
 from corrtests._estimators.arma.fit import ArmaFit, Estimator, without
 from corrtests._estimators.arma.search import proportional
+from corrtests._models.arma.choice import Request
 from corrtests._models.arma.findings import Findings, end_note, from_filter
-from corrtests._models.arma.fitting import Request, examine
+from corrtests._models.arma.fitting import examine
 from corrtests._models.arma.inference import Inference
 from corrtests._pipeline.whiten import model_notes
 from corrtests._text import option

@@ -158,7 +158,7 @@ def test_saved_results_say_the_same(eventful, transform):
 def test_a_file_holds_its_outliers_even_if_nothing_asked_for_them(monkeypatch):
     y = noise(200) + 20 * (np.arange(200) == 50)
     ct.RobustARMA(y, order=(1, 0)).fit().save("fit.zip")
-    monkeypatch.delattr("corrtests._models.arma.fitting.survey")
+    monkeypatch.delattr("corrtests._models.arma.choice.survey")
     assert ct.load("fit.zip").outliers.index.tolist() == [50]
 
 

@@ -212,10 +212,11 @@ def test_a_collapsed_series_is_forecast_at_its_new_level(months, counts):
         assert 0.5 * spread < table["mean_se"].iloc[0] < 4 * spread
 
 
-def test_append_finds_what_a_fit_of_the_whole_finds_after_a_collapse():
+@pytest.mark.parametrize("fitted", [60, 150])
+def test_append_finds_what_a_fit_of_the_whole_finds_after_a_collapse(fitted):
     y = np.where(np.arange(160) < 70, 1000, 2) * np.exp(0.1 * noise(160))
     y[155] *= 3
-    res = ct.RobustARMA(y[:150]).fit().append(y[150:])
+    res = ct.RobustARMA(y[:fitted]).fit().append(y[fitted:])
     assert res.outliers["kind"].to_dict() == {70: "shift", 155: "spike"}
     assert res.forecast().iloc[0] == pytest.approx(2, abs=0.3)
 
