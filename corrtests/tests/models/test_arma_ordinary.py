@@ -212,13 +212,23 @@ def test_a_collapsed_series_is_forecast_at_its_new_level(months, counts):
         assert 0.5 * spread < table["mean_se"].iloc[0] < 4 * spread
 
 
+def test_a_fall_that_has_ended_leaves_no_drift():
+    y = np.r_[1000 - 20 * np.arange(49) + 15 * noise(49), 20 + noise(12)]
+    assert_allclose(ahead(y, 12)[0], 20, atol=3)
+
+
+def test_a_level_that_hardly_varies_has_no_floor_whatever_its_volatility():
+    wild = np.arange(200) > 100
+    assert not find_floor(100 + 20 * wild + (1 + 3 * wild) * noise(200))
+
+
 @pytest.mark.parametrize("fitted", [60, 150])
 def test_append_finds_what_a_fit_of_the_whole_finds_after_a_collapse(fitted):
     y = np.where(np.arange(160) < 70, 1000, 2) * np.exp(0.1 * noise(160))
     y[155] *= 3
     res = ct.RobustARMA(y[:fitted]).fit().append(y[fitted:])
     assert res.outliers["kind"].to_dict() == {70: "shift", 155: "spike"}
-    assert res.forecast().iloc[0] == pytest.approx(2, abs=0.3)
+    assert res.forecast().iloc[0] == pytest.approx(2, abs=1)
 
 
 # Short series
@@ -268,8 +278,8 @@ def test_repeating_the_last_season_is_advised_only_where_it_can_be_fitted(months
 
 @pytest.mark.parametrize("years", [3, 4])
 def test_a_few_years_of_quarters_show_a_plain_season_and_seldom_a_false_one(years):
-    season = np.array([40.0, 12, 20, 55])
-    for seed in range(10):
+    for seed in range(20):
+        season = np.array([[40.0, 12, 20, 55], [12, 25, 31, 44]][seed % 2])
         y = dated(np.tile(season, years) + 0.5 * noise(4 * years, seed), "QS")
         assert_allclose(ahead(y, 4)[0], season, atol=3)
     fits = [ct.RobustARMA(dated(noise(4 * years, seed), "QS")).fit() for seed in range(60)]

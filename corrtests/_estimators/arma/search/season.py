@@ -36,9 +36,7 @@ def has_season(x: Array, period: int, phases: Array | None = None) -> bool:
     # Spikes are sought without the season, so that a peak in each December is none.
     rough = phase_medians(x, phases, period, averaged=True)
     rest = x - rough
-    # A median of few years fits some values exactly, so the scale is also taken from year to year.
-    yearly = robust_scale(np.diff(x[period:] - x[:-period])) / np.sqrt(2)
-    clean = despike(rest, np.maximum(robust_scale(np.diff(rest)), yearly))
+    clean = despike(rest)
     ordinary = 1.0 * (clean == rest)
     regression = DickeyFuller.short(clean + rough, ordinary, min(_LAGS, period - 1))
     if season_test(regression, waves(phases, period, period // 2)).pvalue < _SIZE:
