@@ -16,7 +16,7 @@ from corrtests._estimators.arma.ra import fit_ra, fit_rank
 from corrtests._estimators.arma.regression import standardise
 from corrtests._estimators.arma.rule import RULE, ArmaRule
 from corrtests._estimators.arma.search.order import find_start
-from corrtests._estimators.arma.search.proportional import has_collapsed, steadied
+from corrtests._estimators.arma.search.proportional import steadied
 from corrtests._estimators.arma.search.survey import Survey, survey
 from corrtests._estimators.arma.spec import ArmaSpec, Order
 from corrtests._estimators.arma.yule_walker import fit_qn
@@ -188,7 +188,7 @@ def fit_arma(
     data = standardise(guide, design, spec, share, robust=robust)
     x = data.y if guide is used else data.y + 0.0 * used
     steady = data.y
-    if found and spec.search and has_collapsed(found.filled, found.floor):
+    if found and spec.search and found.collapsed:
         # In the series' own units, a few high years would choose the order for the low ones.
         steady = standardise(steadied(guide, found.floor), design, spec, share, robust=robust).y
     start = find_start(steady + 0.0 * used, steady, ties, spec, robust=robust)

@@ -16,7 +16,7 @@ _LOST = 3.0  # Times the error of repeating the last value. A sound fit has abou
 # A drift goes if it is short of the 5% point and under an eighth of the changes' long-run standard
 # deviation. A short series can't show that, and keeps it: most economic series do drift.
 _DRIFT_T, _SMALL_DRIFT = 2.0, 1 / 8
-# It also goes if the last 8 changes are under half of it, as after a collapse.
+# It also goes if the last 8 changes are under half of it: in size or, after a collapse, on average.
 _RECENT, _STOPPED = 8, 0.5
 
 
@@ -29,8 +29,10 @@ def fit_best_order(
         return fit, warnings
     criteria = fit.criteria
     runners_up = np.argsort(criteria, axis=None)[1 : 1 + _RUNNERS_UP]
+    # After a collapse the coefficients describe the high years, and must prove of use in the low.
+    limit = 1.0 if found and found.collapsed else _LOST
     for cell in dict.fromkeys([*runners_up, 0]):
-        if _astray(fit, found) <= _LOST:
+        if _astray(fit, found) <= limit:
             break
         p, q = divmod(int(cell), criteria.shape[1])
         other, doubts = whiten(sample, spec.with_order(p, q), estimator, found)
@@ -63,5 +65,6 @@ def is_idle_drift(sample: Sample, fit: ArmaFit, estimator: Estimator, found: Sur
     # A series that moves by rare steps, as a policy rate does, needs the full evidence.
     small = np.inf if fit.ties.any() else _SMALL_DRIFT * stderr * np.sqrt(count)
     recent = fit.spec.difference(found.errors)[-_RECENT:]
-    stopped = np.sqrt(np.mean(recent**2)) < _STOPPED * drift
+    pace = abs(recent.mean()) if found.collapsed else np.sqrt(np.mean(recent**2))
+    stopped = pace < _STOPPED * drift
     return bool(stopped or drift < min(_DRIFT_T * stderr, small))

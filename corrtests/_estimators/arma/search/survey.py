@@ -15,7 +15,7 @@ from corrtests._estimators.arma.regression import Standardised, first_redundant,
 from corrtests._estimators.arma.rule import RULE
 from corrtests._estimators.arma.search.differences import autoregressions, choose_d
 from corrtests._estimators.arma.search.order import first_guess
-from corrtests._estimators.arma.search.proportional import find_floor, steadied
+from corrtests._estimators.arma.search.proportional import find_floor, has_collapsed, steadied
 from corrtests._estimators.arma.search.scan import (
     MARGIN,
     SHORTEST_SHIFT,
@@ -58,6 +58,11 @@ class Survey(NamedTuple):
     scale: Array
     floor: float = 0.0
     """Unless this is 0, it moves in proportion to its level, down to this one."""
+
+    @property
+    def collapsed(self) -> bool:
+        """Whether it moves in proportion to a level that ends far below its peak."""
+        return has_collapsed(self.filled, self.floor)
 
     @property
     def with_shifts(self) -> Array:
