@@ -6,7 +6,7 @@ import numpy as np
 
 from corrtests._data.sample import Sample
 from corrtests._estimators.arma.covariance import covariance
-from corrtests._estimators.arma.fit import EDGE_NOTES, ArmaFit, Estimator
+from corrtests._estimators.arma.fit import EDGE_NOTES, ArmaFit, Estimator, without
 from corrtests._estimators.arma.search.survey import Survey
 from corrtests._estimators.arma.spec import ArmaSpec
 from corrtests._pipeline.whiten import whiten
@@ -50,7 +50,7 @@ def _astray(fit: ArmaFit, found: Survey | None) -> float:
     the edge carries a swing on for ever: it counts as infinite, unless the cycle is nearly exact.
     """
     y = found.filled if found else fit.errors
-    resid = fit.used.resid
+    resid = fit.run(without(fit.errors, found.outliers)).resid if found else fit.resid
     last = np.flatnonzero(resid == resid)[-_RECENT:]
     changes = np.nan_to_num(np.diff(y, prepend=y[0]))
     ratio = float(np.linalg.norm(resid[last]) / (np.linalg.norm(changes[last]) or np.inf))

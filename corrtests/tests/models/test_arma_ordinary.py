@@ -77,6 +77,16 @@ def test_a_chosen_order_that_has_lost_track_of_the_last_values_gives_way_too(fre
     assert_allclose(ahead(money[:"2021-12"][-60:], 6)[0], money["2022":][:6], rtol=0.06)
 
 
+def test_an_outlier_among_the_last_values_does_not_unseat_a_sound_order():
+    kept = []
+    for seed in range(20):
+        y = signal.lfilter([1, 0.5], [1, -0.6], noise(300, seed))
+        y[:150] += 10  # A shift, so that the series is surveyed.
+        y[-5] += 20
+        kept.append(ct.RobustARMA(y).fit().order == (1, 0, 1))
+    assert np.mean(kept) > 0.8
+
+
 # An unclear end
 
 
