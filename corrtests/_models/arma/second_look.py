@@ -31,15 +31,16 @@ def fit_best_order(
     runners_up = np.argsort(criteria, axis=None)[1 : 1 + _RUNNERS_UP]
     # After a collapse the coefficients describe the high years, and must prove of use in the low.
     limit = 1.0 if found and found.collapsed else _LOST
+    astray = _astray(fit, found)
     for cell in dict.fromkeys([*runners_up, 0]):
-        if _astray(fit, found) <= limit:
+        if astray <= limit:
             break
         p, q = divmod(int(cell), criteria.shape[1])
         other, doubts = whiten(sample, spec.with_order(p, q), estimator, found)
-        if _astray(other, found) < _astray(fit, found):
+        if (ratio := _astray(other, found)) < astray:
             left = np.where(criteria < criteria[p, q], np.inf, criteria - criteria[p, q])
             fit = replace(other, spec=replace(other.spec, search=spec.search), criteria=left)
-            warnings = doubts
+            astray, warnings = ratio, doubts
     return fit, warnings
 
 
